@@ -1,0 +1,41 @@
+"""What an engine is asked to run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from node.model import LocalView, Params
+from topologies.topology import Topology
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run's input, in node ids and whole weights."""
+
+    topology: Topology
+    algorithm: str
+    sources: tuple[int, ...] = (0,)
+    threshold: int | None = None
+    """In whole weights, or in hops where the algorithm ignores weights."""
+    params: Params = field(default_factory=dict)
+    """Every parameter, as `Algorithm.resolve` gives them."""
+    seed: int = 0
+    saved: tuple[Any, ...] | None = None
+    """Each node's state from the run that is being reused."""
+
+    def views(self) -> Iterator[LocalView]:
+        """What each node is told, in order of id."""
+        topology = self.topology
+        sources = set(self.sources)
+        for node, weights in enumerate(topology.port_weights):
+            yield LocalView(
+                id=node,
+                n=len(topology.names),
+                max_weight=topology.max_weight,
+                weights=weights,
+                is_source=node in sources,
+                threshold=self.threshold,
+                seed=self.seed,
+                params=self.params,
+                saved=self.saved[node] if self.saved else None,
+            )

@@ -1,0 +1,1 @@
+"""Ways to start the processes: this machine, Docker Compose and lab hosts."""

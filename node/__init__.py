@@ -1,0 +1,1 @@
+"""What runs on a vertex: the model, the algorithms and the daemon."""

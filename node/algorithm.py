@@ -1,0 +1,75 @@
+"""An algorithm with what is known about it: its problem, parameters, bounds and checker."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from node.errors import UsageError
+from node.model import Program
+
+Problem: TypeAlias = Literal["sssp", "bfs", "apsp", "custom"]
+"""What a node returns: a `Route` by weight, a `Route` by hops, a `Route` per source, or anything."""
+
+Value: TypeAlias = int | float | str
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One `--param NAME=VALUE`. A value has the type of the default."""
+
+    name: str
+    default: Value
+    help: str
+    choices: tuple[str, ...] = ()
+    minimum: float = 0
+    maximum: float = math.inf
+
+    def parse(self, given: object) -> Value:
+        if isinstance(self.default, str):
+            if self.choices and given not in self.choices:
+                raise self._refusal(given, "one of " + ", ".join(self.choices))
+            return str(given)
+        wanted = "a whole number" if isinstance(self.default, int) else "a number"
+        wanted += f" from {self.minimum:g} "
+        wanted += "up" if self.maximum == math.inf else f"to {self.maximum:g}"
+        try:
+            value = type(self.default)(str(given))
+            fits = math.isfinite(value) and self.minimum <= value <= self.maximum
+        except (ValueError, OverflowError):
+            fits = False
+        if not fits:
+            raise self._refusal(given, wanted)
+        return value
+
+    def _refusal(self, given: object, wanted: str) -> UsageError:
+        return UsageError(f"parameter {self.name} cannot be {given!r}: give {wanted}")
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A coroutine function that every node runs, and its description."""
+
+    name: str
+    program: Program
+    summary: str = ""
+    problem: Problem = "custom"
+    parameters: tuple[Parameter, ...] = ()
+    rounds_bound: str = ""
+    awake_bound: str = ""
+    reusable: bool = False
+    """Whether it leaves state in `Node.saved` for `--reuse`."""
+    check: Callable[[Any, Mapping[str, Any]], object] | None = None
+    """Called after the run with the networkx graph and the outputs by node name."""
+
+    def resolve(self, given: Mapping[str, object]) -> dict[str, Value]:
+        """Every parameter's value: the given one, checked, or else its default."""
+        known = {parameter.name: parameter for parameter in self.parameters}
+        for name in given:
+            if name not in known:
+                offer = f"it takes {', '.join(known)}" if known else "it takes none"
+                raise UsageError(f"{self.name} has no parameter {name!r}: {offer}")
+        return {
+            name: parameter.parse(given[name]) if name in given else parameter.default
+            for name, parameter in known.items()
+        }

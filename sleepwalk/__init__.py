@@ -1,0 +1,1 @@
+"""Sleepwalk: a testbed for low-energy distributed shortest paths."""

@@ -1,0 +1,1 @@
+"""Topologies: file readers, generators and examples."""
