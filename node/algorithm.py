@@ -9,7 +9,7 @@ from node.errors import UsageError
 from node.model import Program
 
 Problem: TypeAlias = Literal["sssp", "bfs", "apsp", "custom"]
-"""What a node returns: a `Route` by weight, a `Route` by hops, a `Route` per source, or anything."""
+"""What a node returns: a `Route` by weight or by hops, a list of one per source, or anything."""
 
 Value: TypeAlias = int | float | str
 
