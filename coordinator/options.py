@@ -1,0 +1,30 @@
+"""How a job is run over sockets. None of this changes its result or its digest."""
+
+import math
+from dataclasses import dataclass
+
+from node.errors import UsageError
+
+_LONGEST_S = 7 * 86_400
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    slot_s: float | None = None
+    """The length of a round on the wall clock. None runs as fast as the nodes answer."""
+    deadline_s: float = 15.0
+    """How long a node may stay away, hang or be cut off before the run fails."""
+    register_s: float = 15.0
+    """How long to wait for the next daemon to answer before the run starts."""
+    journal: bool = True
+    """Whether daemons journal their inboxes, so that a restarted one can rejoin."""
+    sync_journal: bool = False
+    """Whether each journal entry is forced to the disk, so that it survives a power cut."""
+
+    def __post_init__(self) -> None:
+        spans = {"slot": self.slot_s, "deadline": self.deadline_s, "wait": self.register_s}
+        for name, seconds in spans.items():
+            if seconds is not None and not (math.isfinite(seconds) and 0 < seconds <= _LONGEST_S):
+                raise UsageError(
+                    f"a {name} of {seconds:g} s cannot be kept: give more than 0 and at most a week"
+                )
