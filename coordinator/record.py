@@ -1,0 +1,111 @@
+"""A run as it is stored: what was asked, and what came of it."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from coordinator.job import Job
+from coordinator.outcome import MessageCounts, NodeTime, Recovery
+from coordinator.trace import Span, decode_chunks
+from coordinator.verification import as_route
+from node.algorithm import Problem
+from node.model import Route
+from node.runner import NodeResult
+from topologies.topology import Topology
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that is known of a run before it starts."""
+
+    job: Job
+    algorithm: str
+    """The algorithm's own name. `job.algorithm` says where to find it."""
+    problem: Problem
+    engine: str = "sim"
+    threshold: str | None = None
+    """As the user gave it."""
+    slot_s: float | None = None
+    profile: Mapping[str, Any] = field(default_factory=dict)
+    """The device's figures, so that the joules outlive its file."""
+    reused: str | None = None
+
+
+class Answer(NamedTuple):
+    """A node's route, with its parent as a node id. All None where it is out of reach."""
+
+    distance: int | None
+    parent: int | None
+    source: int | None
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    """A finished run. Lists by node are in order of id."""
+
+    id: str | None
+    """None if it is in no store."""
+    started_at: str
+    request: Request
+    results: tuple[NodeResult, ...]
+    awake_by_phase: Mapping[str, list[int]]
+    """Awake rounds of each node. A `Span.phase` counts into this, in order."""
+    rounds: int
+    floor: int | None
+    """None for a custom problem, which Bellman-Ford does not solve."""
+    verified: bool | None
+    """None for a custom problem without a checker."""
+    complaints: tuple[str, ...]
+    digest: str
+    messages: MessageCounts
+    startup_s: float
+    rounds_s: float
+    times: tuple[NodeTime, ...] | None
+    overrun_slots: int
+    recoveries: tuple[Recovery, ...]
+    trace_chunks: Callable[[], Iterable[bytes]] = field(compare=False, repr=False)
+
+    @property
+    def topology(self) -> Topology:
+        return self.request.job.topology
+
+    @property
+    def paced(self) -> bool:
+        """Whether its rounds followed the wall clock, so that the sleep was real."""
+        return self.request.slot_s is not None and self.times is not None
+
+    @cached_property
+    def awake(self) -> list[int]:
+        """Awake rounds of each node, over all phases."""
+        nothing = [0] * len(self.results)
+        return [sum(row) for row in zip(nothing, *self.awake_by_phase.values(), strict=True)]
+
+    @cached_property
+    def notes(self) -> dict[str, int]:
+        """The largest value of each note over all nodes."""
+        notes: dict[str, int] = {}
+        for result in self.results:
+            for name, value in result.notes.items():
+                notes[name] = max(value, notes.get(name, value))
+        return notes
+
+    def spans(self) -> Iterator[Span]:
+        """The wake trace in order of last round, read a chunk at a time."""
+        return decode_chunks(self.trace_chunks())
+
+    def answers(self, source: int | None = None) -> list[Answer]:
+        """Each node's own answer, in whole weights or hops; for "apsp", towards `source`.
+
+        An output that is no route reads as out of reach. Verification has complained of it.
+        """
+        n = len(self.results)
+        answers = []
+        for result, neighbours in zip(self.results, self.topology.neighbours, strict=True):
+            output = result.output
+            if self.request.problem == "apsp":
+                whole = source is not None and isinstance(output, list) and len(output) == n
+                output = output[source] if whole else None
+            distance, port, nearest = as_route(output, len(neighbours), n) or Route()
+            answers.append(Answer(distance, None if port is None else neighbours[port], nearest))
+        return answers
