@@ -41,6 +41,8 @@ class Topology:
     geographic: bool = False
     origin: str = ""
     """The file or generator that it came from."""
+    unplaced: tuple[int, ...] = ()
+    """Nodes that had no position of their own, and are drawn among their neighbours."""
 
     @cached_property
     def max_weight(self) -> int:

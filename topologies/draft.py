@@ -1,0 +1,164 @@
+"""A network as a file states it, before its links are weighed and merged."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from fractions import Fraction
+from functools import lru_cache
+
+from topologies import columns, limits
+from topologies.numerals import Mark, read_number
+from topologies.phrases import quoted, suggestion
+from topologies.proximity import Point
+from topologies.topology import TopologyError
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+
+class Direction(Enum):
+    """What a file says about the order of a link's ends."""
+
+    NONE = "undirected"
+    ARC = "directed"
+    UNSTATED = "unstated"
+
+
+@dataclass
+class Draft:
+    """What every reader fills in. A `place` is a line number, or whatever `place_noun` says."""
+
+    origin: str
+    format: str = ""
+    place_noun: str = "line"
+    reading: list[str] = field(default_factory=list)
+    """How the file was read, as phrases for the first notice."""
+    warnings: list[str] = field(default_factory=list)
+
+    nodes: dict[str, int] = field(default_factory=dict)
+    labels: dict[int, str] = field(default_factory=dict)
+    positions: dict[int, Point] = field(default_factory=dict)
+    geographic: bool = False
+
+    ends: list[tuple[int, int]] = field(default_factory=list)
+    directions: list[Direction] = field(default_factory=list)
+    places: list[int] = field(default_factory=list)
+    attributes: dict[str, dict[int, str]] = field(default_factory=dict)
+    """For each column or attribute of the links, its text by link number."""
+    tabular: bool = False
+    """In a table any numeric column may be the weight; elsewhere only one that is named so."""
+    weight: str | None = None
+    """The attribute that is the weight by the format's own rules."""
+    default_weight: str = ""
+    """The weight of a link without one, where the format defines that."""
+    fractions: dict[str, Fraction] = field(default_factory=dict)
+    """The exact value of weights such as 1/3, which only a Python graph can hold."""
+    mark: Mark | None = None
+    """The decimal mark, if it is known beforehand."""
+
+    def error(self, problem: str, place: int | None = None) -> TopologyError:
+        where = f", {self.place_noun} {place}" if place else ""
+        return TopologyError(f"{self.origin}{where}: {problem}")
+
+    def too_deep(self, place: int | None = None) -> TopologyError:
+        return self.error(
+            f"it is nested past the limit of {limits.MAX_NESTING} levels. Flatten it.", place
+        )
+
+    def node(self, name: str, place: int | None = None) -> int:
+        """The number of this node, which is added if it is new."""
+        number = self.nodes.get(name)
+        if number is not None:
+            return number
+        if name != name.strip():
+            return self.node(name.strip(), place)
+        if not name:
+            raise self.error("a node's name is missing. Fill it in.", place)
+        if len(name) > limits.MAX_NAME_LENGTH or _UNPRINTABLE.search(name):
+            raise self.error(
+                f"the node name {quoted(name)} holds a control character or a line break, or is "
+                f"past the limit of {limits.MAX_NAME_LENGTH:,} characters. Rename the node.",
+                place,
+            )
+        number = self.nodes[name] = len(self.nodes)
+        if number >= limits.MAX_NODES:
+            limits.check_size(self.origin, nodes=number + 1)
+        return number
+
+    def declare(self, name: str, place: int | None = None) -> int:
+        """Add a node from a list that may name each only once."""
+        if name.strip() in self.nodes:
+            raise self.error(f"node {quoted(name)} is listed twice. Give each its own id.", place)
+        return self.node(name, place)
+
+    def declared(self, name: str, place: int | None = None) -> int:
+        """The number of a link's end, in a format that lists its nodes."""
+        if name.strip() and name.strip() not in self.nodes:
+            hint = suggestion(name, self.nodes) or " Add it there."
+            raise self.error(
+                f"a link ends at {quoted(name)}, which is not a listed node.{hint}", place
+            )
+        return self.node(name, place)
+
+    def label(self, node: int, text: str) -> None:
+        if text := _UNPRINTABLE.sub(" ", text).strip():
+            self.labels[node] = text[: limits.MAX_NAME_LENGTH]
+
+    def describe(self, node: int, attributes: Mapping[str, str]) -> None:
+        """Take a node's label and position from its attributes, where it has them."""
+        if not attributes:
+            return
+        label, axes, geographic = _node_keys(tuple(attributes))
+        if label is not None:
+            self.label(node, attributes[label])
+        texts = [attributes[axis] for axis in axes]
+        if not texts and "pos" in attributes:
+            texts = attributes["pos"].strip("()[]! ").replace(",", " ").split()
+        values = [read_number(text.strip()) for text in texts]
+        point = tuple(float(value) for value in values if value is not None)
+        if len(point) != len(values) or len(point) not in (2, 3):
+            return
+        if geographic and not (abs(point[0]) <= 360 and abs(point[1]) <= 90):
+            return
+        if geographic and not self.geographic:
+            # Places on the globe win over the coordinates of a drawing.
+            self.positions.clear()
+            self.geographic = True
+        if geographic == self.geographic:
+            self.positions[node] = point
+
+    def link(
+        self,
+        source: int,
+        target: int,
+        direction: Direction,
+        place: int,
+        attributes: Mapping[str, str] | None = None,
+    ) -> None:
+        number = len(self.ends)
+        if number >= limits.MAX_LINKS:
+            limits.check_size(self.origin, links=number + 1)
+        self.ends.append((source, target))
+        self.directions.append(direction)
+        self.places.append(place)
+        for name, text in attributes.items() if attributes else ():
+            self._attribute(name)[number] = text.strip()
+
+    def _attribute(self, name: str) -> dict[int, str]:
+        if name not in self.attributes:
+            if len(self.attributes) >= limits.MAX_COLUMNS:
+                raise self.error(
+                    f"its links have more than the limit of {limits.MAX_COLUMNS} different "
+                    "attributes. Remove some."
+                )
+            self.attributes[name] = {}
+        return self.attributes[name]
+
+
+@lru_cache(maxsize=256)
+def _node_keys(keys: tuple[str, ...]) -> tuple[str | None, list[str], bool]:
+    label = columns.first_of(keys, columns.LABELS)
+    axes, geographic = columns.coordinate_columns(keys)
+    # In a drawing, `height` is the size of the node's box.
+    names = [keys[axis] for axis in axes if columns.stem(keys[axis]) != "height"]
+    return None if label is None else keys[label], names, geographic

@@ -1,0 +1,147 @@
+"""The one place where a file's bytes become text: size limits, compression and encoding."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zlib
+from pathlib import Path
+
+from topologies import limits
+from topologies.draft import Draft
+from topologies.phrases import quoted
+
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    b"%PDF-": "a PDF document. Export the data as CSV",
+    b"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it first",
+    b"version https://git-lfs": "a Git LFS pointer. Fetch the real file with `git lfs pull`",
+}
+_XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)", re.I)
+
+
+def read_text(path: Path, draft: Draft, encoding: str | None = None) -> str:
+    """The file's text, with `\\n` at the end of each line but perhaps the last."""
+    data = _unpack(_read_bytes(path, draft), draft)
+    for magic, what in _NOT_TEXT.items():
+        if data.startswith(magic):
+            raise draft.error(f"this is {what}.")
+    if data[257:262] == b"ustar":
+        raise draft.error("this is a tar archive. Unpack it, and name the file inside.")
+    text = _decode(data, draft, encoding).replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise draft.error("this is binary data, not text. Export it as CSV or GraphML.")
+    if not text or text.isspace():
+        raise draft.error("the file is empty. It needs at least one link, such as `a b 1`.")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" * 3 not in text else text.replace("\r", "\n")
+
+
+def _read_bytes(path: Path, draft: Draft) -> bytes:
+    limit = limits.MAX_FILE_BYTES
+    try:
+        if path.stat().st_size <= limit:
+            with path.open("rb") as file:
+                data = _read_past(file, limit)  # a pipe has no size to check beforehand
+            if len(data) <= limit:
+                return data
+    except OSError as error:
+        raise draft.error(f"cannot be read: {error.strerror}.") from None
+    raise draft.error(f"the file is past the limit of {limit >> 20} MiB. Use a smaller network.")
+
+
+def _read_past(file: io.BufferedIOBase, limit: int) -> bytes:
+    """All of the file, or a little more than `limit` bytes of it."""
+    data = io.BytesIO()
+    while data.tell() <= limit and (chunk := file.read(2**20)):
+        data.write(chunk)
+    return data.getvalue()
+
+
+def _unpack(data: bytes, draft: Draft) -> bytes:
+    file: io.BufferedIOBase
+    if data.startswith(b"\x1f\x8b"):
+        packing, file = "gzip", gzip.GzipFile(fileobj=io.BytesIO(data))
+    elif re.match(rb"BZh\d1AY&SY", data):
+        packing, file = "bzip2", bz2.BZ2File(io.BytesIO(data))
+    elif data.startswith(b"\xfd7zXZ\x00"):
+        packing, file = "xz", lzma.LZMAFile(io.BytesIO(data))  # noqa: SIM115
+    else:
+        return data
+    try:
+        with file:
+            data = _read_past(file, limits.MAX_UNPACKED_BYTES)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError):
+        raise draft.error(f"the {packing} data is damaged or cut short. Copy it again.") from None
+    if len(data) > limits.MAX_UNPACKED_BYTES:
+        raise draft.error(
+            f"unpacked, it is past the limit of {limits.MAX_UNPACKED_BYTES >> 20} MiB. "
+            "Use a smaller network."
+        )
+    draft.reading.append(packing)
+    return data
+
+
+def _decode(data: bytes, draft: Draft, chosen: str | None) -> str:
+    encoding = chosen or _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise draft.error(
+            f"{quoted(str(encoding))} is no known encoding. "
+            "Name one with --format, as in --format encoding=cp1251."
+        ) from None
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        if encoding:
+            raise draft.error(
+                f"the text is not valid {encoding}. Save it as UTF-8, or name its encoding, "
+                "as in --format encoding=cp1252.",
+                data.count(b"\n", 0, start) + 1,
+            ) from None
+        return _decode_legacy(data, draft, start)
+    if encoding and encoding.lower() != "utf-8":
+        draft.reading.append(encoding.upper())
+    return text
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero half of every Latin letter, digit and separator.
+    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
+    if abs(even - odd) > min(len(data), 4096) // 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = _XML_ENCODING.match(data)
+    name = declared[1].decode() if declared else None
+    # A declaration that could be read byte by byte is not in the UTF-16 that it may claim.
+    return None if name is None or name.lower().startswith("utf") else name
+
+
+def _decode_legacy(data: bytes, draft: Draft, first_odd_byte: int) -> str:
+    """No file says which code page it is in, so take the commonest and show the result."""
+    table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+    text = data.decode("latin-1").translate(table)
+    before = text[max(0, first_odd_byte - 20) : first_odd_byte]
+    after = text[first_odd_byte : first_odd_byte + 20]
+    breaks = r"[\r\n\t,;\"<>]"
+    sample = re.split(breaks, before)[-1] + re.split(breaks, after)[0]
+    line = text.count("\n", 0, first_odd_byte) + 1
+    draft.reading.append("Windows-1252")
+    draft.warnings.append(
+        f"the file is not UTF-8, so it is read in the encoding Windows-1252: line {line} has "
+        f"{quoted(sample)}. If that is garbled, name the encoding, as in --format encoding=cp1251."
+    )
+    return text
