@@ -25,6 +25,7 @@ class Tree:
     height: int
     """A bound on every node's depth, the same at all of them."""
     size: int
+    """The number of nodes: exact in a spanning tree, a bound in a cluster's."""
 
 
 def add(left: Values, right: Values) -> Values:
@@ -35,12 +36,21 @@ def largest(left: Values, right: Values) -> Values:
     return tuple(map(max, left, right))
 
 
-async def convergecast(node: Node, tree: Tree, values: Values, combine: Combine) -> Values:
-    """Combine `values` over this node's subtree. `height` rounds, at most 2 wakes."""
+async def convergecast(
+    node: Node,
+    tree: Tree,
+    values: Values,
+    combine: Combine,
+    across: Callable[[Values, int], Values] | None = None,
+) -> Values:
+    """Combine `values` over this node's subtree. `height` rounds, at most 2 wakes.
+
+    `across(values, port)` changes a child's values on their way over a link, say by its weight.
+    """
     my_turn = node.reserve(tree.height) + tree.height - tree.depth
     if tree.children:
-        for message in (await node.wake(my_turn - 1)).values():
-            values = combine(values, message[1:])
+        for port, message in (await node.wake(my_turn - 1)).items():
+            values = combine(values, across(message[1:], port) if across else message[1:])
     if tree.parent is not None:
         await node.wake(my_turn, {tree.parent: ("up", *values)})
     return values

@@ -1,0 +1,59 @@
+"""Low-energy BFS from scratch, with the diameter unknown (Theorems 3.13 and 3.14)."""
+
+from node.algorithm import Algorithm, Parameter
+from node.algorithms.construction import PARAMETERS
+from node.algorithms.forest import spanning_forest
+from node.algorithms.layered_cover import layered_cover, low_energy_wave
+from node.algorithms.metric import Arrival, Metric, survey
+from node.algorithms.wave import wave
+from node.model import Node, Route
+
+
+async def bfs(node: Node) -> Route:
+    arrival = Arrival(0, node.id) if node.is_source else None
+    if node.ports:
+        search = _on_fixed_schedule if node.params["schedule"] == "fixed" else _on_measured_schedule
+        arrival = await search(node, Metric(dict.fromkeys(node.ports, 1), 1, 1), arrival)
+    return Route(arrival.distance, arrival.parent, arrival.label) if arrival else Route()
+
+
+async def _on_measured_schedule(node: Node, hops: Metric, start: Arrival | None) -> Arrival | None:
+    """Every loop ends early by asking over a spanning tree, which takes Õ(n) rounds to build."""
+    node.phase = "forest"
+    component = await survey(node, await spanning_forest(node), hops.links, 0 if start else None)
+    if component.farthest is None:
+        return None
+    return await low_energy_wave(node, component, _capped(node, component.farthest), start)
+
+
+async def _on_fixed_schedule(node: Node, hops: Metric, start: Arrival | None) -> Arrival | None:
+    """No spanning tree and no early exit, so Õ(D) rounds."""
+    layers = await layered_cover(node, hops, node.threshold, spanning=None)
+    node.phase = "wave"
+    # Where no threshold ended the construction, the top cluster holds everything.
+    threshold = 2 * layers[-1].extent if node.threshold is None else node.threshold
+    return await wave(node, hops, layers, min(threshold, node.n - 1), start)
+
+
+def _capped(node: Node, distance: int) -> int:
+    return distance if node.threshold is None else min(distance, node.threshold)
+
+
+BFS = Algorithm(
+    "bfs",
+    bfs,
+    "The paper's low-energy BFS, in hops: layered covers and one wave (Theorems 3.13, 3.14).",
+    problem="bfs",
+    parameters=(
+        Parameter(
+            "schedule",
+            "measured",
+            "Loops end when a spanning tree says so (measured), or run to their bounds, "
+            "as Õ(D) rounds need (fixed; practical up to about 32 nodes).",
+            choices=("measured", "fixed"),
+        ),
+        *PARAMETERS,
+    ),
+    rounds_bound="Õ(n); fixed: Õ(D)",
+    awake_bound="polylog n",
+)

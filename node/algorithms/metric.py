@@ -1,0 +1,66 @@
+"""The weighted graph that a block works in, and what one pass over its tree tells about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from node.algorithms.trees import Tree, Values, broadcast, convergecast
+from node.model import Node
+
+Links: TypeAlias = Mapping[int, int]
+"""The weight behind each port that is in use."""
+
+_NO_SOURCE = -1
+
+
+@dataclass(frozen=True, slots=True)
+class Metric:
+    """One node's links, with the range of weights in its whole component."""
+
+    links: Links
+    lightest: int
+    heaviest: int
+
+
+class Arrival(NamedTuple):
+    """How a wave reached a node. At a source, `distance` is the offset that it starts with."""
+
+    distance: int
+    label: int
+    """Set by the source, and carried along."""
+    hops: int = 0
+    parent: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Component:
+    """A connected graph with a spanning tree, as all its nodes know it."""
+
+    tree: Tree
+    metric: Metric
+    radius: int
+    """The greatest distance from the root along the tree."""
+    farthest: int | None
+    """A bound on every node's distance from the sources; None if there is no source."""
+
+
+async def survey(node: Node, tree: Tree, links: Links, offset: int | None) -> Component:
+    """Measure a component along its tree. `offset` is None but at sources. At most 4 wakes."""
+
+    def combine(mine: Values, child: Values) -> Values:
+        offsets = [offset for offset in (mine[3], child[3]) if offset != _NO_SOURCE]
+        nearest = min(offsets, default=_NO_SOURCE)
+        return min(mine[0], child[0]), max(mine[1], child[1]), max(mine[2], child[2]), nearest
+
+    def across(values: Values, port: int) -> Values:
+        lightest, heaviest, radius, nearest = values
+        if nearest != _NO_SOURCE:
+            nearest += links[port]
+        return lightest, heaviest, radius + links[port], nearest
+
+    weights = links.values() or (1,)
+    mine = (min(weights), max(weights), 0, _NO_SOURCE if offset is None else offset)
+    at_root = await convergecast(node, tree, mine, combine, across)
+    lightest, heaviest, radius, nearest = await broadcast(node, tree, at_root)
+    farthest = None if nearest == _NO_SOURCE else nearest + radius
+    return Component(tree, Metric(links, lightest, heaviest), radius, farthest)

@@ -1,0 +1,134 @@
+"""Exact closest-source shortest paths by halving the threshold (§2.3 and Appendix D).
+
+The low-congestion and the low-energy algorithm differ only in their wave and in how they wait.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from node.algorithms.cutter import Wave, cut
+from node.algorithms.forest import spanning_forest
+from node.algorithms.metric import Arrival, Links, survey
+from node.algorithms.scope import Scope
+from node.algorithms.trees import Tree
+from node.algorithms.waiting import Pace, Wait
+from node.model import Node, Route
+
+
+@dataclass(frozen=True)
+class Subproblem:
+    """One node's share of a thresholded problem."""
+
+    links: Links
+    threshold: int
+    """A power of two."""
+    start: Arrival | None
+    """The nearest imaginary source, which this node stands in for."""
+    size_bound: int
+
+
+async def shortest_paths(node: Node, tree: Tree, wave: Wave, wait: Wait) -> Route:
+    """Solve the component that `tree` spans. Õ(n) rounds; O(log nW) forests and waves per node."""
+    node.phase = "recursion"
+    links = dict(enumerate(node.weights))
+    component = await survey(node, tree, links, 0 if node.is_source else None)
+    if component.farthest is None:
+        return Route()
+    limit = component.farthest
+    if node.threshold is not None:
+        limit = min(limit, node.threshold)
+
+    # Theorem 2.7: as weight 1 among multiples of the size, zero weights never add up to a unit.
+    scale = tree.size if component.metric.lightest == 0 else 1
+    links = {port: weight * scale or 1 for port, weight in links.items()}
+    limit = limit * scale + scale - 1
+
+    levels = max(1, limit - 1).bit_length()
+    recursion = _Recursion(node, wave, wait, levels)
+    whole = Subproblem(
+        links, 1 << levels, Arrival(0, node.id) if node.is_source else None, tree.size
+    )
+    keeps_its_links = component.radius * scale <= whole.threshold
+    found = await recursion.scope.run(recursion.solve(whole, tree if keeps_its_links else None))
+    if not found or found.distance > limit:
+        return Route()
+    return Route(found.distance // scale, found.parent, found.label)
+
+
+class _Recursion:
+    def __init__(self, node: Node, wave: Wave, wait: Wait, levels: int) -> None:
+        self.node, self.wave, self.wait, self.levels = node, wave, wait, levels
+        self.scope = Scope(node)
+        self.entered: Counter[int] = Counter()
+
+    async def solve(self, problem: Subproblem, tree: Tree | None = None) -> Arrival | None:
+        """The paper's six steps. Returns the exact distance if it is within the threshold."""
+        node, threshold, half = self.node, problem.threshold, problem.threshold // 2
+        links, start = self.enter(problem)
+        began = node.reserve(0)
+        # 1. A node on its own knows the answer.
+        if not links:
+            return start
+        # 2. Each component goes on alone, with a spanning tree.
+        self.focus("forest", links)
+        tree = tree or await spanning_forest(node, list(links), problem.size_bound)
+        # 3. The cutter keeps all nodes within the threshold, and few others.
+        self.focus("recursion", links)
+        estimate, exact = await cut(node, tree, links, threshold, start, self.wave)
+        if exact:
+            return estimate
+        kept = await self.links_among(links, taking_part=estimate is not None)
+        # 4. They solve the first half, and the component waits until all have.
+        pace = Pace(node.cursor, node.cursor - began, self.levels)
+        found = await self.solve(Subproblem(kept, half, start, tree.size)) if estimate else None
+        self.focus("wait", links)
+        await self.wait(node, tree, pace)
+        if not estimate:
+            return None
+        # 5. The links that leave the first half carry imaginary sources.
+        kept, start = await self.cross_the_cut(kept, found, start)
+        if found:
+            return found
+        # 6. The others solve the second half from those.
+        found = await self.solve(Subproblem(kept, half, _shifted(start, -half), tree.size))
+        return _shifted(found, half)
+
+    def enter(self, problem: Subproblem) -> tuple[Links, Arrival | None]:
+        """Count the subproblem (Lemma 2.4), and drop what is too long to matter in it."""
+        threshold, start, notes = problem.threshold, problem.start, self.node.notes
+        self.entered[threshold] += 1
+        most = max(notes.get("subproblems_per_level", 0), self.entered[threshold])
+        notes["subproblems_per_level"] = most
+        links = {port: weight for port, weight in problem.links.items() if weight <= threshold}
+        return links, start if start and start.distance <= threshold else None
+
+    def focus(self, phase: str, links: Links) -> None:
+        self.node.phase, self.scope.ports = phase, links
+
+    async def links_among(self, links: Links, *, taking_part: bool) -> Links:
+        """The links whose two ends both take part. One wake for those that do."""
+        self.focus("recursion", links)
+        round = self.node.reserve(1)
+        if not taking_part:
+            return {}
+        inbox = await self.node.wake(round, dict.fromkeys(links, ("kept",)))
+        return {port: links[port] for port in inbox}
+
+    async def cross_the_cut(
+        self, links: Links, found: Arrival | None, start: Arrival | None
+    ) -> tuple[Links, Arrival | None]:
+        """Settled nodes tell their distance. Returns the links to the rest, and the best start."""
+        self.focus("recursion", links)
+        round = self.node.reserve(1)
+        if not links:
+            return links, start
+        outbox = dict.fromkeys(links, ("settled", found.distance, found.label)) if found else None
+        inbox = await self.node.wake(round, outbox)
+        for port, (_, distance, source) in inbox.items():
+            if not start or distance + links[port] < start.distance:
+                start = Arrival(distance + links[port], source, parent=port)
+        return {port: weight for port, weight in links.items() if port not in inbox}, start
+
+
+def _shifted(arrival: Arrival | None, by: int) -> Arrival | None:
+    return arrival._replace(distance=arrival.distance + by) if arrival else None

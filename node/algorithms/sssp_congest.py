@@ -1,0 +1,23 @@
+"""Exact shortest paths with polylogarithmic congestion (Theorems 2.6 and 2.7)."""
+
+from node.algorithm import Algorithm
+from node.algorithms.forest import spanning_forest
+from node.algorithms.plain_wave import plain_wave
+from node.algorithms.recursion import shortest_paths
+from node.algorithms.waiting import wait_awake
+from node.model import Node, Route
+
+
+async def sssp_congest(node: Node) -> Route:
+    node.phase = "forest"
+    return await shortest_paths(node, await spanning_forest(node), plain_wave, wait_awake)
+
+
+SSSP_CONGEST = Algorithm(
+    "sssp-congest",
+    sssp_congest,
+    "The paper's recursion with an awake cutter: polylog n messages a link (Theorems 2.6, 2.7).",
+    problem="sssp",
+    rounds_bound="Õ(n)",
+    awake_bound="Õ(n)",
+)
