@@ -1,0 +1,1 @@
+"""One container per vertex, under Docker Compose or Swarm."""
