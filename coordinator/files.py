@@ -1,0 +1,149 @@
+"""Jobs and outcomes as files, for a coordinator that runs in a container or is started by hand."""
+
+import base64
+import json
+import zlib
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel
+
+from coordinator.job import Job
+from coordinator.ledger import Ledger
+from coordinator.outcome import NodeTime, Outcome, Progress, Recovery
+from coordinator.trace import decode_chunks
+from node.documents import Document, read_document, write_document
+from node.errors import AlgorithmCrashed, NodeFault, NodeLost, RuleBroken, RunFailed, UsageError
+from node.runner import NodeResult
+
+
+class _JobFile(Document):
+    job: Job
+
+
+class _Finished(BaseModel):
+    model_config = Document.model_config
+
+    results: tuple[NodeResult, ...]
+    phases: tuple[str, ...]
+    trace: tuple[str, ...]
+    """The chunks of `coordinator.trace`, in base64."""
+    startup_s: float
+    rounds_s: float
+    times: tuple[NodeTime, ...] | None
+    slot_s: float | None
+    overrun_slots: int
+    recoveries: tuple[Recovery, ...]
+
+
+class _Failure(BaseModel):
+    model_config = Document.model_config
+
+    cause: Literal["rule", "crash", "lost", "usage", "other"]
+    detail: str
+    node: int = 0
+    round: int = 0
+    name: str | None = None
+
+
+class _OutcomeFile(Document):
+    outcome: _Finished | None = None
+    failure: _Failure | None = None
+
+
+def write_job(path: Path, job: Job) -> None:
+    write_document(path, _JobFile(job=job))
+
+
+def read_job(path: Path) -> Job:
+    job = read_document(path, _JobFile, "a job file").job
+    nodes, links = len(job.topology.names), job.topology.links
+    ends = [link[:2] for link in links]
+    if not (
+        nodes
+        and all(0 <= low < high < nodes and weight >= 0 for low, high, weight in links)
+        and ends == sorted(set(ends))
+        and all(0 <= source < nodes for source in job.sources)
+        and (not job.saved or len(job.saved) == nodes)
+    ):
+        raise UsageError(f"the nodes, links and sources in {path} do not agree: write it again")
+    return job
+
+
+def write_outcome(path: Path, outcome: Outcome) -> None:
+    finished = _Finished(
+        results=outcome.results,
+        phases=tuple(outcome.ledger.by_phase),
+        trace=tuple(base64.b64encode(chunk).decode() for chunk in outcome.ledger.chunks()),
+        startup_s=outcome.startup_s,
+        rounds_s=outcome.rounds_s,
+        times=outcome.times,
+        slot_s=outcome.slot_s,
+        overrun_slots=outcome.overrun_slots,
+        recoveries=outcome.recoveries,
+    )
+    write_document(path, _OutcomeFile(outcome=finished))
+
+
+def write_failure(path: Path, error: Exception) -> None:
+    if isinstance(error, NodeFault):
+        failure = _Failure(
+            cause="rule" if isinstance(error, RuleBroken) else "crash",
+            detail=error.detail,
+            node=error.node,
+            round=error.round,
+            name=error.name,
+        )
+    elif isinstance(error, UsageError):
+        failure = _Failure(cause="usage", detail=str(error))
+    else:
+        failure = _Failure(
+            cause="lost" if isinstance(error, NodeLost) else "other", detail=str(error)
+        )
+    write_document(path, _OutcomeFile(failure=failure))
+
+
+def read_outcome(path: Path) -> Outcome:
+    """The outcome in `path`. If it holds a failure, that is raised."""
+    document = read_document(path, _OutcomeFile, "an outcome file")
+    if document.failure:
+        raise _error_of(document.failure)
+    if not (finished := document.outcome):
+        raise UsageError(f"{path} holds no outcome: run the job again")
+    ledger = Ledger(len(finished.results))
+    try:
+        for node, first, last, phase in decode_chunks(map(base64.b64decode, finished.trace)):
+            ledger.record(node, first, last, finished.phases[phase])
+    except (ValueError, IndexError, zlib.error):
+        raise UsageError(f"the trace in {path} is damaged: run the job again") from None
+    return Outcome(
+        finished.results,
+        ledger,
+        finished.startup_s,
+        finished.rounds_s,
+        finished.times,
+        finished.slot_s,
+        finished.overrun_slots,
+        finished.recoveries,
+    )
+
+
+def format_progress(progress: Progress) -> str:
+    return json.dumps({"progress": progress._asdict()})
+
+
+def parse_progress(line: str) -> Progress | None:
+    """The progress in a line of `sleepwalk-coordinator --progress json`; None for other lines."""
+    try:
+        return Progress(**json.loads(line[line.index('{"progress"') :])["progress"])
+    except (ValueError, TypeError):
+        return None
+
+
+def _error_of(failure: _Failure) -> Exception:
+    if failure.cause in ("rule", "crash"):
+        kind = RuleBroken if failure.cause == "rule" else AlgorithmCrashed
+        return kind(failure.node, failure.round, failure.detail, failure.name)
+    return {"lost": NodeLost, "usage": UsageError, "other": RunFailed}[failure.cause](
+        failure.detail
+    )

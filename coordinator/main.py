@@ -1,0 +1,156 @@
+"""`sleepwalk-coordinator`: runs a job file on daemons that were started some other way."""
+
+import argparse
+import contextlib
+import json
+import logging
+import os
+import signal
+import sys
+import time
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+
+from coordinator import files
+from coordinator.engine import run_on_daemons
+from coordinator.job import Job
+from coordinator.options import RunOptions
+from coordinator.outcome import Observer, Outcome, Progress
+from coordinator.roster import read_roster
+from coordinator.simulator import simulate
+from node.errors import RunFailed, UsageError
+from node.log import one_line
+from node.main import seconds
+from node.registry import BUILT_IN, find_algorithm
+from node.version import __version__
+
+_TEXT_PROGRESS_S = 5.0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = _parser().parse_args(arguments)
+    logging.basicConfig(format="%(message)s", level=logging.INFO)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        try:
+            job, outcome = _run(given)
+        except KeyboardInterrupt:
+            raise RunFailed("interrupted") from None
+        _print_outcome(job, outcome)
+        if given.out:
+            files.write_outcome(given.out, outcome)
+    except (UsageError, RunFailed) as error:
+        print(f"sleepwalk-coordinator: {error}", file=sys.stderr)
+        if given.out:
+            with contextlib.suppress(UsageError):
+                files.write_failure(given.out, error)
+        return 2 if isinstance(error, UsageError) else 1
+    return 0
+
+
+def option_flags(options: RunOptions) -> list[str]:
+    """The command line that stands for `options`."""
+    flags = ["--deadline", str(options.deadline_s), "--wait", str(options.register_s)]
+    if options.slot_s:
+        flags += ["--slot", str(options.slot_s)]
+    if not options.journal:
+        flags.append("--no-journal")
+    if options.sync_journal:
+        flags.append("--sync-journal")
+    return flags
+
+
+def _run(given: argparse.Namespace) -> tuple[Job, Outcome]:
+    out = given.out
+    if out and out.resolve() in (given.file.resolve(), given.job.resolve()):
+        given.out = None
+        raise UsageError(f"--out would overwrite {out}: give another file")
+    if out and (out.is_dir() or not os.access(out.parent, os.W_OK)):
+        raise UsageError(f"cannot write {out}: give --out a file in a writable folder")
+    roster, job = read_roster(given.file), files.read_job(given.job)
+    options = RunOptions(
+        given.slot, given.deadline, given.wait, not given.no_journal, given.sync_journal
+    )
+    if options.slot_s and job.algorithm in BUILT_IN and given.progress == "text":
+        rounds = simulate(job).ledger.rounds
+        print(f"{rounds:,} rounds will take {rounds * options.slot_s:,.1f} s", file=sys.stderr)
+    observer = _observer(given.progress, len(roster.nodes))
+    return job, run_on_daemons(roster, job, options, observer, dismiss=given.dismiss)
+
+
+def _observer(style: str, nodes: int) -> Observer:
+    next_line = time.monotonic() + _TEXT_PROGRESS_S
+
+    def show(progress: Progress) -> None:
+        nonlocal next_line
+        if style == "json":
+            print(files.format_progress(progress), file=sys.stderr, flush=True)
+        elif style == "text" and time.monotonic() >= next_line:
+            next_line = time.monotonic() + _TEXT_PROGRESS_S
+            line = (
+                f"round {progress.round:,}, {progress.wakes:,} wakes, phase {progress.phase}, "
+                f"{progress.finished_nodes} of {nodes} nodes finished"
+            )
+            print(one_line(line) if progress.round else "waiting for the daemons", file=sys.stderr)
+
+    return show
+
+
+def _print_outcome(job: Job, outcome: Outcome) -> None:
+    problem = find_algorithm(job.algorithm).problem if job.algorithm in BUILT_IN else "custom"
+    unit, awake = job.topology.unit, outcome.ledger.awake()
+    lines = [f"node\t{'distance' if problem in ('sssp', 'bfs') else 'output'}\tawake rounds"]
+    for name, result, rounds in zip(job.topology.names, outcome.results, awake, strict=True):
+        shown = json.dumps(result.output)
+        if problem in ("sssp", "bfs"):
+            distance = result.output[0]
+            if distance is not None and problem == "sssp":
+                distance = f"{Decimal(distance * unit.numerator) / unit.denominator:f}"
+            shown = "unreachable" if distance is None else str(distance)
+        lines.append(f"{one_line(name)}\t{shown}\t{rounds}")
+    summary = f"{outcome.ledger.rounds:,} rounds in {outcome.rounds_s:.1f} s"
+    if outcome.slot_s:
+        summary += f", {outcome.overrun_slots:,} overrun slots"
+    if outcome.recoveries:
+        summary += f", {len(outcome.recoveries):,} recoveries"
+    with contextlib.suppress(BrokenPipeError):
+        print(*lines, summary, f"digest {outcome.digest}", sep="\n", flush=True)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sleepwalk-coordinator",
+        description="Run one job on sleepwalk-node daemons, and print what each node found.",
+        epilog="Example: sleepwalk-coordinator launch/coordinator.json launch/job.json --dismiss",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("file", type=Path, help="the coordinator's file, as `sleepwalk launch-folder` writes it")
+    add("job", type=Path, help="the job file")
+    add("--out", type=Path, metavar="FILE", help="write the outcome or the failure here, as JSON")
+    add("--slot", type=seconds, metavar="TIME", help="pace rounds by the wall clock, such as 10ms")
+    add(
+        "--deadline",
+        type=seconds,
+        default=RunOptions.deadline_s,
+        metavar="TIME",
+        help="how long a node may stay silent (%(default)g s)",
+    )
+    add(
+        "--wait",
+        type=seconds,
+        default=60.0,
+        metavar="TIME",
+        help="how long to wait for the next daemon to register (%(default)g s)",
+    )
+    add("--sync-journal", action="store_true", help="make journals survive a power cut")
+    add("--no-journal", action="store_true", help="keep no journals: a restart fails the run")
+    add("--dismiss", action="store_true", help="tell the daemons to exit afterwards")
+    add("--progress", choices=("text", "json", "none"), default="text", help="on standard error")
+    add("--version", action="version", version=f"%(prog)s {__version__}")
+    return parser
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,294 @@
+"""The node daemon: it waits for a run, takes part in it, and waits for the next.
+
+All frames arrive on one ROUTER socket, the door, on which a sleeping daemon blocks.
+"""
+
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import zmq
+
+from node import frames, limits, wire
+from node.config import NodeConfig
+from node.doorman import COORDINATOR, Doorman
+from node.errors import NodeFault, UsageError
+from node.frames import VERSION, Decoder, Refused, encode
+from node.journal import Journal
+from node.links import Links
+from node.log import Log
+from node.participant import JournalUnusable, Participant, fault_frame
+from node.registry import absolute_name, file_reference, find_algorithm
+from node.runner import Runner
+from node.version import __version__
+
+_REQUESTS: Decoder[frames.Request] = Decoder(
+    frames.Request, "the coordinator", "this node", limits.FRAME_BYTES
+)
+_PAYLOADS: Decoder[frames.Payload] = Decoder(
+    frames.Payload, "the neighbour", "this node", limits.PAYLOAD_BYTES
+)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the daemon's command line adds to its file."""
+
+    journal: Path
+    listen: str
+    descriptor: int | None = None
+    allowed_files: frozenset[str] = frozenset()
+    once_s: float | None = None
+    """Serve one run, and wait this long for it."""
+    exits: Mapping[int, str] = field(default_factory=dict)
+
+
+class Daemon:
+    def __init__(self, config: NodeConfig, settings: Settings, log: Log) -> None:
+        self._config = config
+        self._settings = settings
+        self._log = log
+        self._journal = Journal(settings.journal, log)
+        self._context = wire.new_context(len(config.neighbours))
+        self._door = wire.new_socket(self._context, zmq.ROUTER)
+        # An empty frame on each new connection tells the coordinator that frames may be lost.
+        self._door.probe_router = True
+        if settings.once_s:
+            wire.keep_alive(self._door)
+        # The handler must exist before the first client: without one, CURVE admits anybody.
+        Doorman(self._door, config, log, settings.exits).start()
+        try:
+            wire.listen(self._door, settings.listen, config.secret_key, settings.descriptor)
+        except zmq.ZMQError as error:
+            raise UsageError(
+                f"cannot listen on {settings.listen}: {os.strerror(error.errno or 0)}; "
+                "stop what runs there, or give --listen"
+            ) from None
+        self._part: Participant | None = None
+        self._replay: frames.Replay | None = None
+        self._route = b""
+        """The connection on which the current run's coordinator last spoke."""
+        self._alarm = time.monotonic() + settings.once_s if settings.once_s else 0.0
+        self._abandoned = False
+        self._serving = True
+
+    def serve(self) -> None:
+        self._log.write(f"Sleepwalk {__version__} on {self._settings.listen}, waiting for a run")
+        door = self._door
+        while self._serving:
+            if (self._alarm or (self._part and self._part.awake_until)) and not self._await_frame():
+                continue
+            route = door.recv()
+            frame = door.recv(copy=False)
+            try:
+                user = frame.get("User-Id")
+            except zmq.ZMQError:  # only the doorman's nudge has none
+                if self._part and not self._alarm:
+                    self._alarm = time.monotonic() + limits.SETTLE_S
+                continue
+            try:
+                if frame.more:
+                    while door.recv(copy=False).more:
+                        pass
+                    raise Refused("malformed, in several parts")
+                if user == COORDINATOR:
+                    self._on_request(route, _REQUESTS.decode(frame.bytes))
+                else:
+                    self._on_payload(int(user), _PAYLOADS.decode(frame.bytes))
+            except Refused as refusal:
+                self._refuse(route, str(user), refusal)
+        door.close(linger=limits.FAREWELL_MS)
+        self._context.term()
+
+    def _await_frame(self) -> bool:
+        """Wait for a frame, but not past the end of the slot or the alarm."""
+        part = self._part
+        slot_ends = part.awake_until if part else 0.0
+        left_s = min(filter(None, (self._alarm, slot_ends))) - time.monotonic()
+        if left_s >= 0.001:
+            return bool(self._door.poll(int(min(left_s, 3600) * 1000)))
+        time.sleep(max(0.0, left_s))  # poll counts in whole milliseconds
+        if part and 0 < slot_ends <= time.monotonic():
+            part.fall_asleep()
+        if 0 < self._alarm <= time.monotonic():
+            self._on_alarm()
+        return False
+
+    def _on_alarm(self) -> None:
+        """A connection closed a moment ago, the coordinator's a deadline ago, or no run came."""
+        self._alarm = 0.0
+        if not self._part:
+            self._exit("no run came")
+        elif self._abandoned:
+            self._log.write("the coordinator stayed away past the deadline")
+            self._leave()
+        elif self._coordinator_connected():
+            self._log.refusal("a connection closed: its peer left, or sent an oversized frame")
+        else:
+            self._log.write("the connection to the coordinator closed")
+            self._abandoned = True
+            self._alarm = time.monotonic() + self._part.start.deadline_s
+
+    def _on_payload(self, port: int, payload: frames.Payload) -> None:
+        part = self._part
+        if not part or payload.run != part.run:
+            raise Refused("stale, of a run that this node is not in")
+        if answer := part.on_payload(port, payload):
+            self._report(part, answer)
+
+    def _on_request(self, route: bytes, request: frames.Request) -> None:
+        run, part = request.run, self._part
+        try:
+            if isinstance(request, frames.Release):
+                self._release(route, request)
+                return
+            if not part or part.run != run:
+                part = self._enter(route, request)
+                if not part:
+                    self._welcome(route, run, "busy" if self._busy() else "waiting")
+                    return
+            if route != self._route:
+                self._route, self._abandoned, self._alarm = route, False, 0.0
+            if isinstance(request, frames.Tick):
+                if answer := part.on_tick(request):
+                    self._report(part, answer)
+            elif isinstance(request, frames.Hail):
+                self._welcome(route, run, "joined")
+            elif isinstance(request, frames.Start):
+                self._tell(route, encode(frames.Ready(v=VERSION, run=run)))
+            else:
+                self._tell(route, part.on_collect())
+        except NodeFault as fault:
+            self._tell(route, fault_frame(run, fault))
+        except UsageError as error:
+            self._decline(route, run, "algorithm", error)
+        except JournalUnusable as error:
+            self._decline(route, run, "journal", error)
+
+    def _enter(self, route: bytes, request: frames.Request) -> Participant | None:
+        """Join the request's run, from the journal if it has begun."""
+        journalled = None if self._part else self._journal.start_of(request.run)
+        start = journalled or request
+        if not isinstance(start, frames.Start) or self._busy():
+            return None
+        if start.view.id != self._config.id or len(start.view.weights) != len(
+            self._config.neighbours
+        ):
+            raise UsageError("its file is for another topology: give it the current one")
+        began = time.monotonic()
+        self._drop()
+        name = start.algorithm
+        if file_reference(name) and absolute_name(name) not in self._settings.allowed_files:
+            raise UsageError(f"it loads no file unless started with --allow-algorithm {name}")
+        runner = Runner(find_algorithm(name).program, start.view)
+        part = Participant(start, runner, Links(self._context, self._config), self._journal)
+        if journalled:
+            self._rejoin(route, part, began)
+        else:
+            self._journal.begin(start)
+            self._log.write(f"joined run {start.run:x}, {name}")
+        self._part = part
+        return part
+
+    def _rejoin(self, route: bytes, part: Participant, began: float) -> None:
+        def reassure(wakes: int) -> None:
+            self._tell(route, encode(frames.Replaying(v=VERSION, run=part.run, wakes=wakes)))
+
+        try:
+            wakes = part.replay(reassure)
+        except JournalUnusable:
+            part.links.close()
+            raise
+        seconds = time.monotonic() - began
+        self._replay = frames.Replay(id=int.from_bytes(os.urandom(6)), wakes=wakes, seconds=seconds)
+        self._log.write(f"replayed {wakes} wakes of run {part.run:x} in {seconds:.2f} s")
+
+    def _release(self, route: bytes, release: frames.Release) -> None:
+        self._tell(route, encode(frames.Released(v=VERSION, run=release.run)))
+        if self._part and self._part.run == release.run:
+            self._log.write(f"run {release.run:x} is over")
+            self._journal.remove()
+            self._leave()
+        elif self._busy():
+            return
+        elif not self._part and self._journal.start_of(release.run):
+            self._journal.remove()
+        if release.dismiss or self._settings.once_s:
+            self._exit("dismissed by the coordinator")
+
+    def _leave(self) -> None:
+        """The journal stays, in case the coordinator was only cut off."""
+        self._drop()
+        if self._settings.once_s:
+            self._exit("it was to serve one run")
+        else:
+            self._log.write("waiting for a run")
+
+    def _drop(self) -> None:
+        if self._part:
+            self._part.links.close()
+            self._alarm = 0.0
+        self._journal.close()
+        self._part, self._replay, self._route, self._abandoned = None, None, b"", False
+
+    def _exit(self, reason: str) -> None:
+        if self._serving:
+            self._log.write(f"exiting: {reason}")
+        self._serving = False
+
+    def _busy(self) -> bool:
+        return self._part is not None and self._coordinator_connected()
+
+    def _coordinator_connected(self) -> bool:
+        """Sending is the test. It also exposes a connection whose other end has vanished."""
+        return self._tell(self._route, self._log_frame())
+
+    def _log_frame(self) -> bytes:
+        run = self._part.run if self._part else 0
+        return encode(frames.Logged(v=VERSION, run=run, log=self._log.tail()))
+
+    def _refuse(self, route: bytes, user: str, refusal: Refused) -> None:
+        if user == COORDINATOR:
+            self._log.refusal(f"refused a frame from the coordinator: {refusal}")
+            self._tell(route, self._log_frame())  # which also shows it this side's version
+        else:
+            sender = self._config.neighbours[int(user)].name
+            self._log.refusal(f"refused a frame from node {sender}: {refusal}")
+
+    def _decline(
+        self, route: bytes, run: int, cause: Literal["algorithm", "journal"], error: Exception
+    ) -> None:
+        detail = str(error).encode(errors="backslashreplace").decode()
+        self._log.refusal(f"cannot take part in run {run:x}: {detail}")
+        self._tell(
+            route, encode(frames.Fault(v=VERSION, run=run, cause=cause, round=0, detail=detail))
+        )
+
+    def _welcome(self, route: bytes, run: int, state: Literal["waiting", "joined", "busy"]) -> None:
+        replay = self._replay if state == "joined" else None
+        welcome = frames.Welcome(
+            v=VERSION,
+            run=run,
+            release=__version__,
+            state=state,
+            replay=replay,
+            log=self._log.tail(),
+        )
+        self._tell(route, encode(welcome))
+
+    def _report(self, part: Participant, answer: bytes) -> None:
+        self._tell(self._route, answer)
+        if not part.awake_until:
+            part.fall_asleep()
+
+    def _tell(self, route: bytes, data: bytes) -> bool:
+        """Whether the connection is open. If the frame is lost, the coordinator asks again."""
+        try:
+            self._door.send(route, wire.NOW_AND_MORE)
+            self._door.send(data, wire.NOW)
+        except zmq.ZMQError as error:
+            return error.errno != zmq.EHOSTUNREACH
+        return True

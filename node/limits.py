@@ -1,0 +1,53 @@
+"""Every bound on a queue, a frame or a wait of the socket engine, with its reason."""
+
+FRAME_BYTES = 16 * 2**20
+"""Room for a node's whole result. ZeroMQ drops the connection that announces more."""
+PAYLOAD_BYTES = 512
+"""A frame between neighbours: a kind and eight 63-bit integers as JSON take about 300."""
+QUEUED_FRAMES = 64
+"""Per connection. One round puts one frame on it, so more than this are only repeats."""
+
+DESCRIPTORS_PER_LINK = 3
+"""A daemon's connection out, its connection in, and the mailbox of the socket that sends."""
+SPARE_DESCRIPTORS = 128
+BACKLOG = 1024
+"""A hub's neighbours all dial it in the same instant."""
+RECONNECT_MS = 50
+RECONNECT_MAX_MS = 1000
+CONNECT_MS = 3000
+"""Giving up on a connection attempt makes ZeroMQ look the name up again."""
+HANDSHAKE_MS = 20_000
+UNACKNOWLEDGED_MS = 5000
+"""Data unacknowledged for this long breaks a connection, which finds a dead peer without
+heartbeats. TCP alone would try the old address for a quarter of an hour."""
+KEEPALIVE_S = 10
+"""Only for a daemon that must exit by itself when it is cut off from its one run."""
+FAREWELL_MS = 1000
+"""How long a daemon's last frame may delay its exit."""
+
+CHORES_S = 0.1
+"""How often the coordinator looks at its deadlines."""
+PROGRESS_S = 0.2
+REPEAT_S = 0.4
+"""An unanswered request is repeated after this, then at doubling intervals."""
+REPEAT_MAX_S = 2.0
+BUSY_S = UNACKNOWLEDGED_MS / 1000 + 2
+"""A daemon needs this long to find out that its last coordinator has vanished."""
+RELEASE_S = 3.0
+"""How long the end of a run waits for the daemons to acknowledge it."""
+REPLAY_NOTICE_S = 0.25
+"""How often a daemon says that its replay is advancing, which holds off the deadline."""
+SETTLE_S = 0.5
+"""ZeroMQ reports a closed connection a moment before it stops routing to it."""
+
+LOG_TAIL_LINES = 6
+LOG_LINE_CHARACTERS = 400
+LOG_BURST = 20
+"""Refusals logged per `LOG_WINDOW_S`, so that a babbling peer cannot fill a disk."""
+LOG_WINDOW_S = 10.0
+FAULT_CHARACTERS = 20_000
+
+RESTARTS_PER_ROUND = 12
+"""A local daemon that dies this often in one round would die for ever."""
+STOP_S = 10.0
+"""How long the local launcher waits for its processes to go."""

@@ -1,0 +1,123 @@
+"""`sleepwalk-node`: the daemon's command line."""
+
+import argparse
+import math
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from node.config import NodeConfig, checked_address
+from node.daemon import Daemon, Settings
+from node.documents import read_document, readable_by_others
+from node.errors import UsageError
+from node.limits import DESCRIPTORS_PER_LINK
+from node.log import Log
+from node.registry import absolute_name
+from node.version import __version__
+from node.wire import allow_descriptors
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = _parser().parse_args(arguments)
+    exits = {_stop_signals(): "asked to stop"}
+    if given.lifeline_fd is not None:
+        exits[given.lifeline_fd] = "the launcher is gone"
+    try:
+        config = read_document(given.file, NodeConfig, "a node's file")
+        log = Log(config.name)
+        if readable_by_others(given.file):
+            log.write(f"other users can read the secret key: chmod 600 {given.file}")
+        settings = Settings(
+            journal=_state_folder(given.state or given.file.parent) / f"{config.id}.journal",
+            listen=given.listen or config.listen,
+            descriptor=given.listen_fd,
+            allowed_files=frozenset(map(absolute_name, given.allow_algorithm)),
+            once_s=given.once,
+            exits=exits,
+        )
+        allow_descriptors(DESCRIPTORS_PER_LINK * len(config.neighbours))
+        daemon = Daemon(config, settings, log)
+    except UsageError as error:
+        print(f"sleepwalk-node: {error}", file=sys.stderr)
+        return 2
+    daemon.serve()
+    return 0
+
+
+def seconds(text: str) -> float:
+    """An argparse type: a number of seconds, or a number with ms, s, min or h."""
+    units = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "": 1.0}
+    unit = next(unit for unit in units if text.endswith(unit))
+    try:
+        value = float(text.removesuffix(unit)) * units[unit]
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is no length of time: give one like 10ms or 30s"
+        )
+    return value
+
+
+def _address(text: str) -> str:
+    try:
+        return checked_address(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sleepwalk-node",
+        description="Run one vertex of a Sleepwalk network, for one run after another.",
+        epilog="Example: sleepwalk-node launch/nodes/0.json",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("file", type=Path, help="this node's file, as `sleepwalk launch-folder` writes it")
+    add("--state", type=Path, metavar="DIR", help="where to keep the journal (beside the file)")
+    add("--listen", type=_address, metavar="IP:PORT", help="bind here, not where the file says")
+    add(
+        "--allow-algorithm",
+        action="append",
+        default=[],
+        metavar="FILE.py:NAME",
+        help="let the coordinator run this algorithm from a file; may be repeated",
+    )
+    add(
+        "--once",
+        type=seconds,
+        metavar="SECONDS",
+        help="exit after one run, or if none comes within SECONDS",
+    )
+    add("--version", action="version", version=f"%(prog)s {__version__}")
+    # The local launcher hands down a bound socket, and a pipe that closes when it dies.
+    add("--listen-fd", type=int, help=argparse.SUPPRESS)
+    add("--lifeline-fd", type=int, help=argparse.SUPPRESS)
+    return parser
+
+
+def _state_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise UsageError(f"cannot make {folder}: {error.strerror}; give another --state") from None
+    if not os.access(folder, os.W_OK):
+        raise UsageError(f"cannot keep a journal in {folder}: give a writable --state")
+    return folder.absolute()
+
+
+def _stop_signals() -> int:
+    """A descriptor that SIGTERM and SIGINT make readable, whatever the main thread is doing."""
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    signal.set_wakeup_fd(writer)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: None)
+    return reader
+
+
+if __name__ == "__main__":
+    sys.exit(main())
