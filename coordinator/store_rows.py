@@ -36,6 +36,7 @@ def insert_request(database: sqlite3.Connection, request: Request, started_at: s
         "links": len(topology.links),
         "unit": str(topology.unit),
         "geographic": topology.geographic,
+        "unplaced": _json(topology.unplaced),
         "sources": _json(job.sources),
         "threshold": job.threshold,
         "threshold_given": request.threshold,
@@ -152,6 +153,7 @@ def _topology(run: sqlite3.Row, nodes: list[sqlite3.Row], links: tuple[Link, ...
         positions=tuple(map(tuple, _decoded(nodes, "position"))) if placed else None,
         geographic=bool(run["geographic"]),
         origin=run["origin"],
+        unplaced=tuple(json.loads(run["unplaced"])),
     )
 
 

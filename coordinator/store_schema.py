@@ -15,9 +15,9 @@ _VERSION_1 = (
         status TEXT NOT NULL, cause TEXT, started_at TEXT NOT NULL, written_by TEXT NOT NULL,
         algorithm TEXT NOT NULL, reference TEXT NOT NULL, problem TEXT NOT NULL,
         engine TEXT NOT NULL, origin TEXT NOT NULL, nodes INTEGER NOT NULL, links INTEGER NOT NULL,
-        unit TEXT NOT NULL, geographic INTEGER NOT NULL, sources TEXT NOT NULL,
-        threshold INTEGER, threshold_given TEXT, params TEXT NOT NULL, seed INTEGER NOT NULL,
-        slot_s REAL, profile TEXT NOT NULL, reused TEXT,
+        unit TEXT NOT NULL, geographic INTEGER NOT NULL, unplaced TEXT NOT NULL,
+        sources TEXT NOT NULL, threshold INTEGER, threshold_given TEXT, params TEXT NOT NULL,
+        seed INTEGER NOT NULL, slot_s REAL, profile TEXT NOT NULL, reused TEXT,
         verified INTEGER, complaints TEXT, rounds INTEGER, floor INTEGER, awake_max INTEGER,
         phases TEXT, sent INTEGER, lost INTEGER, max_per_link INTEGER,
         startup_s REAL, rounds_s REAL, overrun_slots INTEGER, digest TEXT

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 from node.errors import UsageError
 from node.model import Program
@@ -13,6 +13,10 @@ Problem: TypeAlias = Literal["sssp", "bfs", "apsp", "custom"]
 
 Value: TypeAlias = int | float | str
 
+Checker: TypeAlias = Callable[[Any, Mapping[str, Any]], object]
+"""Gets the networkx graph and the outputs by node name. It objects by raising, or by returning
+False or a complaint in words."""
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -20,10 +24,17 @@ class Parameter:
 
     name: str
     default: Value
-    help: str
+    help: str = ""
     choices: tuple[str, ...] = ()
     minimum: float = 0
     maximum: float = math.inf
+
+    def __post_init__(self) -> None:
+        if type(self.default) not in (int, float, str):
+            raise UsageError(
+                f"parameter {self.name} cannot have the default {self.default!r}: "
+                "give an int, a float or a str"
+            )
 
     def parse(self, given: object) -> Value:
         if isinstance(self.default, str):
@@ -59,8 +70,17 @@ class Algorithm:
     awake_bound: str = ""
     reusable: bool = False
     """Whether it leaves state in `Node.saved` for `--reuse`."""
-    check: Callable[[Any, Mapping[str, Any]], object] | None = None
-    """Called after the run with the networkx graph and the outputs by node name."""
+    check: Checker | None = None
+    """Called once after the run, centrally. It decides whether the run is verified."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name or not callable(self.program):
+            raise UsageError("write Algorithm(name, program): a name, then an `async def` function")
+        if self.problem not in get_args(Problem):
+            raise UsageError(
+                f"{self.name} cannot have the problem {self.problem!r}: "
+                f"give one of {', '.join(get_args(Problem))}"
+            )
 
     def resolve(self, given: Mapping[str, object]) -> dict[str, Value]:
         """Every parameter's value: the given one, checked, or else its default."""

@@ -1,1 +1,49 @@
-"""Sleepwalk: a testbed for low-energy distributed shortest paths."""
+"""Sleepwalk: a testbed for low-energy distributed shortest paths.
+
+Only the names in `__all__` are public. Each is imported on first use, since every daemon that
+runs a user's algorithm imports this package.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from node.version import __version__
+
+if TYPE_CHECKING:
+    from node.algorithm import Algorithm, Parameter
+    from node.algorithms.forest import spanning_forest
+    from node.algorithms.trees import Tree, add, aggregate, broadcast, convergecast, largest
+    from node.errors import AlgorithmCrashed, NodeLost, RuleBroken, RunFailed, UsageError
+    from node.model import Inbox, Message, Node, Route
+    from sleepwalk.api import load_run, run
+    from sleepwalk.result import Result
+    from topologies.topology import TopologyError
+
+__all__ = [
+    "Algorithm", "AlgorithmCrashed", "Inbox", "Message", "Node", "NodeLost", "Parameter", "Result",
+    "Route", "RuleBroken", "RunFailed", "TopologyError", "Tree", "UsageError", "__version__",
+    "add", "aggregate", "broadcast", "convergecast", "largest", "load_run", "run",
+    "spanning_forest",
+]  # fmt: skip
+
+_HOMES = {
+    "node.algorithm": ("Algorithm", "Parameter"),
+    "node.algorithms.forest": ("spanning_forest",),
+    "node.algorithms.trees": ("Tree", "add", "aggregate", "broadcast", "convergecast", "largest"),
+    "node.errors": ("AlgorithmCrashed", "NodeLost", "RuleBroken", "RunFailed", "UsageError"),
+    "node.model": ("Inbox", "Message", "Node", "Route"),
+    "sleepwalk.api": ("load_run", "run"),
+    "sleepwalk.result": ("Result",),
+    "topologies.topology": ("TopologyError",),
+}
+
+if not TYPE_CHECKING:  # so that a type checker still catches a mistyped name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'sleepwalk' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

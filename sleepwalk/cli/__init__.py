@@ -1,0 +1,8 @@
+"""The `sleepwalk` command. Commands import what is heavy inside their bodies, so help is quick."""
+
+
+def main() -> None:
+    from sleepwalk.cli.app import app
+    from sleepwalk.cli.exits import guarded
+
+    guarded(lambda: app(prog_name="sleepwalk"))

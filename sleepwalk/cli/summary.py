@@ -1,0 +1,174 @@
+"""What a finished run says to a person: each node's answer and cost, then the verdict."""
+
+import json
+
+from coordinator.record import RunRecord
+from sleepwalk.cli.terminal import print_table, say
+from sleepwalk.energy import Energy, energy_of
+from sleepwalk.quantities import counted, duration, joules, percent
+from sleepwalk.routes import text_of
+
+_ALL_NODES_UP_TO = 60
+_FIRST_NODES = 10
+_LABEL_WIDTH = 11
+_MOST_NAMED = 5
+_PLACES = {
+    "sim": "in the simulator",
+    "processes": "one process per node",
+    "compose": "one container per node",
+    "lab": "on the lab's machines",
+}
+
+
+def print_summary(record: RunRecord, compare_command: str = "sleepwalk compare TOPOLOGY") -> None:
+    request = record.request
+    _print_nodes(record)
+    say()
+    title = f"Run {record.id}" if record.id else "Run"
+    item(title, f"{request.algorithm}, {_PLACES.get(request.engine, request.engine)}")
+    item("Network", _network(record))
+    _print_verdict(record)
+    _print_awake(record)
+    _print_floor(record, compare_command)
+    item("Joules", joules_sentence(energy_of(record)))
+    sent, lost, busiest = record.messages
+    item("Messages", f"{sent:,} sent, {lost:,} lost to sleepers, at most {busiest:,} on one link")
+    _print_notes(record)
+    item("Time", _time(record))
+    if record.recoveries:
+        item("Recovered", recoveries_sentence(record))
+    item("Digest", record.digest)
+
+
+def joules_sentence(energy: Energy) -> str:
+    worst = energy.worst
+    time = "measured time" if energy.measured else f"rounds of {duration(energy.slot_s)}"
+    floor = "" if energy.floor_j is None else f"; the floor costs {joules(energy.floor_j)}"
+    return (
+        f"worst node {joules(worst.joules)} ({joules(worst.awake_j)} awake, "
+        f"{joules(worst.asleep_j)} asleep){floor}. Modelled from {time} on: {energy.profile.name}"
+    )
+
+
+def recoveries_sentence(record: RunRecord) -> str:
+    recoveries, names = record.recoveries, record.topology.names
+    who = _some([f"{names[each.node]} in round {each.round:,}" for each in recoveries])
+    return (
+        f"{counted(len(recoveries), 'restart')} (node {who}): "
+        f"{counted(sum(each.replayed_wakes for each in recoveries), 'wake')} replayed in "
+        f"{duration(sum(each.seconds for each in recoveries))}, not counted as awake rounds"
+    )
+
+
+def item(label: str, text: str, colour: str | None = None) -> None:
+    say(text, label=label, indent=_LABEL_WIDTH, colour=colour)
+
+
+def _some(items: list[str]) -> str:
+    rest = len(items) - _MOST_NAMED
+    return ", ".join(items[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def _print_nodes(record: RunRecord) -> None:
+    names, problem = record.topology.names, record.request.problem
+    shown = range(len(names) if len(names) <= _ALL_NODES_UP_TO else _FIRST_NODES)
+    columns = {"node": [names[node] for node in shown]}
+    if problem == "custom":
+        outputs = (json.dumps(record.results[node].output, ensure_ascii=False) for node in shown)
+        columns["output"] = [text if len(text) <= 40 else text[:37] + "..." for text in outputs]
+    elif problem != "apsp":
+        answers = record.answers()[: len(shown)]
+        columns["hops" if problem == "bfs" else "distance"] = [
+            "-" if each.distance is None else text_of(record, each.distance) for each in answers
+        ]
+        columns["parent"] = ["-" if each.parent is None else names[each.parent] for each in answers]
+    columns["awake rounds"] = [f"{record.awake[node]:,}" for node in shown]
+    align = "".join("<" if title in ("node", "output", "parent") else ">" for title in columns)
+    print_table(list(columns), zip(*columns.values(), strict=True), align)
+    if len(shown) < len(names):
+        command = "outputs" if problem == "custom" else "distances"
+        say(f"... and {len(names) - len(shown):,} more: see `sleepwalk {command}` and `energy`")
+
+
+def _network(record: RunRecord) -> str:
+    request, topology = record.request, record.topology
+    text = f"{counted(len(topology.names), 'node')}, {counted(len(topology.links), 'link')}"
+    if request.problem not in ("apsp", "custom"):
+        sources = [topology.names[source] for source in request.job.sources]
+        text += f"; source{'s' * (len(sources) > 1)} {_some(sources)}"
+    if request.job.threshold is not None:
+        text += f"; threshold {request.threshold or text_of(record, request.job.threshold)}"
+    return f"{topology.origin}: {text}" if topology.origin else text
+
+
+def _print_verdict(record: RunRecord) -> None:
+    problem, names = record.request.problem, record.topology.names
+    label = "Outputs" if problem == "custom" else "Distances"
+    if record.verified is None:
+        item(label, "not checked, as the algorithm brings no checker", "yellow")
+    elif not record.verified:
+        item(label, "NOT VERIFIED", "red")
+    elif problem == "custom":
+        item(label, "verified by the algorithm's own checker", "green")
+    else:
+        item(label, "verified against networkx's Dijkstra", "green")
+    if problem == "apsp":
+        item("", "all pairs: see `sleepwalk distances --source NAME`")
+    elif problem != "custom":
+        answers = enumerate(record.answers())
+        reached = {node: each.distance for node, each in answers if each.distance is not None}
+        text = f"{len(reached):,} of {counted(len(names), 'node')} reached"
+        if len(reached) > 1:
+            far = max(reached, key=reached.__getitem__)
+            text += f"; the farthest is node {names[far]}, at {text_of(record, reached[far])}"
+        item("", text)
+
+
+def _print_awake(record: RunRecord) -> None:
+    awake = record.awake
+    worst, total = max(awake), sum(awake)
+    item(
+        "Awake",
+        f"worst node ({record.topology.names[awake.index(worst)]}) in {worst:,} of "
+        f"{counted(record.rounds, 'round')}; mean {total / len(awake):,.1f}",
+    )
+    if len(record.awake_by_phase) > 1:
+        phases = record.awake_by_phase.items()
+        item("", ", ".join(f"{phase} {percent(sum(of) / total)}" for phase, of in phases))
+
+
+def _print_floor(record: RunRecord, compare_command: str) -> None:
+    floor, worst = record.floor, max(record.awake)
+    if floor is None:
+        return
+    item("Floor", f"{counted(floor, 'round')}: always-awake Bellman-Ford, stopped by an oracle")
+    if worst < floor:
+        saved = percent(1 - worst / floor)
+        item("", f"Sleeping wins here: the worst node is awake {saved} less.", "green")
+    elif worst == floor:
+        item("", "The worst node is awake exactly that long.")
+    else:
+        factor = f"{worst / floor:,.1f} times as long" if 0 < 1.1 * floor <= worst else "longer"
+        item("", f"The floor is lower: the worst node is awake {factor}.", "yellow")
+        item("", "To find the cheapest algorithm for this network:")
+        say(" " * _LABEL_WIDTH + compare_command, wrap=False)
+
+
+def _print_notes(record: RunRecord) -> None:
+    notes, sentences = dict(record.notes), []
+    if (reused := record.request.reused) is not None:
+        sentences.append(f"reused the nodes' state from run {reused}".strip())
+    if record.request.job.algorithm == "sweep" and "handed_over" in notes:
+        handed_over = notes.pop("handed_over")
+        sentences.append("handed over to sssp" if handed_over else "did not hand over to sssp")
+    sentences += (f"{name.replace('_', ' ')}: {value:,}" for name, value in notes.items())
+    if sentences:
+        item("Notes", "; ".join(sentences))
+
+
+def _time(record: RunRecord) -> str:
+    text = f"{duration(record.startup_s)} to start, {duration(record.rounds_s)} for the rounds"
+    if record.paced and record.request.slot_s:
+        overruns = counted(record.overrun_slots, "slot")
+        text += f", paced at {duration(record.request.slot_s)}; {overruns} overran"
+    return text

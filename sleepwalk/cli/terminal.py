@@ -1,0 +1,89 @@
+"""Output. Results go to standard output and notices to standard error; names stay plain text."""
+
+import csv
+import json
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import typer
+from rich.cells import cell_len
+
+_MAX_PROSE_WIDTH = 100
+_FORMULA = re.compile(r"(?![-+]?[0-9]+(\.[0-9]+)?\Z)\s*[=+\-@]|[\t\r]")
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a node's name cannot steer the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def notice(text: str) -> None:
+    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def say(
+    text: str = "",
+    *,
+    label: str = "",
+    indent: int = 0,
+    colour: str | None = None,
+    wrap: bool = True,
+) -> None:
+    """Print a paragraph, behind `label` if there is one. Only a terminal gets it wrapped."""
+    lines = [printable(text)]
+    if wrap and sys.stdout.isatty():
+        width = min(shutil.get_terminal_size().columns, _MAX_PROSE_WIDTH) - indent
+        lines = textwrap.wrap(
+            lines[0], max(width, 20), break_long_words=False, break_on_hyphens=False
+        )
+    body = ("\n" + " " * indent).join(lines)
+    head = typer.style(printable(label).ljust(indent), bold=True) if indent else ""
+    typer.echo(head + (typer.style(body, fg=colour) if colour else body))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
+    """Columns that are never cut, aligned by `<` or `>`. A heading may have two lines.
+
+    Rich's tables take a minute for 100,000 rows.
+    """
+    stacked = [title.split("\n") for title in header]
+    height = max(map(len, stacked))
+    titles = zip(*([""] * (height - len(lines)) + lines for lines in stacked), strict=True)
+    table = [[printable(cell) for cell in row] for row in (*titles, *rows)]
+    widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
+
+    def line(row: list[str]) -> str:
+        cells = []
+        for cell, width, side in zip(row, widths, align, strict=True):
+            padding = " " * (width - _width(cell))
+            cells.append(cell + padding if side == "<" else padding + cell)
+        return "  ".join(cells).rstrip()
+
+    for row in table[:height]:
+        typer.secho(line(row), bold=True)
+    sys.stdout.writelines(line(row) + "\n" for row in table[height:])
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    shown = printable if sys.stdout.isatty() else str
+    for row in (header, *rows):
+        writer.writerow(
+            shown("'" + cell if _FORMULA.match(cell) else cell) if isinstance(cell, str) else cell
+            for cell in row
+        )
+
+
+def _width(text: str) -> int:
+    return len(text) if text.isascii() else cell_len(text)

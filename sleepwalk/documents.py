@@ -1,0 +1,90 @@
+"""A run as JSON data. Keys may be added here, but never renamed or removed."""
+
+from typing import Any
+
+from coordinator.record import RunRecord
+from sleepwalk.energy import Energy, energy_of
+from sleepwalk.routes import distances_of, outputs_of
+
+
+def run_document(record: RunRecord) -> dict[str, Any]:
+    """What `sleepwalk run --json` prints."""
+    request, job, names = record.request, record.request.job, record.topology.names
+    document = {
+        "run": record.id,
+        "algorithm": request.algorithm,
+        "problem": request.problem,
+        "on": request.engine,
+        "topology": record.topology.origin,
+        "nodes": len(names),
+        "links": len(record.topology.links),
+        "sources": [names[source] for source in job.sources],
+        "threshold": request.threshold,
+        "params": dict(job.params),
+        "seed": job.seed,
+        "reused": request.reused,
+        **cost_document(record),
+        "seconds": {"startup": record.startup_s, "rounds": record.rounds_s},
+        "paced": record.paced,
+        "overrun_slots": record.overrun_slots,
+        "recoveries": recoveries_document(record),
+        "distances": distances_of(record),
+    }
+    if request.problem == "custom":
+        document["outputs"] = outputs_of(record)
+    return document
+
+
+def cost_document(record: RunRecord) -> dict[str, Any]:
+    """The part that `run` and `compare` share."""
+    awake = record.awake
+    return {
+        "verified": record.verified,
+        "complaints": list(record.complaints),
+        "rounds": record.rounds,
+        "always_awake_floor": record.floor,
+        "awake": {"max": max(awake), "mean": sum(awake) / len(awake), "total": sum(awake)},
+        "awake_by_phase": {phase: sum(counts) for phase, counts in record.awake_by_phase.items()},
+        "messages": record.messages._asdict(),
+        "joules": joules_document(energy_of(record)),
+        "notes": record.notes,
+        "digest": record.digest,
+    }
+
+
+def joules_document(energy: Energy) -> dict[str, Any]:
+    worst = energy.worst
+    return {
+        "profile": energy.profile.name,
+        "slot_s": energy.slot_s,
+        "from_measured_time": energy.measured,
+        "max": worst.joules,
+        "max_awake": worst.awake_j,
+        "max_asleep": worst.asleep_j,
+        "total": energy.total_j,
+        "always_awake_floor": energy.floor_j,
+    }
+
+
+def recoveries_document(record: RunRecord) -> list[dict[str, Any]]:
+    names = record.topology.names
+    return [{**recovery._asdict(), "node": names[recovery.node]} for recovery in record.recoveries]
+
+
+def node_energy_documents(record: RunRecord, energy: Energy) -> dict[str, dict[str, Any]]:
+    """What each node spent, by name. The measured seconds are None in the simulator."""
+    documents = {}
+    for node, (name, spent) in enumerate(zip(record.topology.names, energy.nodes, strict=True)):
+        awake_s, asleep_s, cpu_s = record.times[node] if record.times else (None, None, None)
+        documents[name] = {
+            "awake_rounds": record.awake[node],
+            "awake_s": awake_s,
+            "asleep_s": asleep_s,
+            "cpu_s": cpu_s,
+            "duty_cycle": spent.duty_cycle,
+            "awake_joules": spent.awake_j,
+            "asleep_joules": spent.asleep_j,
+            "joules": spent.joules,
+            "awake_by_phase": {phase: of[node] for phase, of in record.awake_by_phase.items()},
+        }
+    return documents

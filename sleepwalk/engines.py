@@ -1,0 +1,61 @@
+"""The four places where a plan can run. Each is imported only when it is chosen."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from coordinator.options import RunOptions
+from coordinator.simulator import simulate
+from node.errors import UsageError
+from sleepwalk.execution import Engine
+from sleepwalk.planning import Plan
+
+ENGINES = ("processes", "sim", "compose", "lab")
+LAB_DEADLINE_S = 120.0
+"""Long enough for a Raspberry Pi to reboot."""
+
+
+def choose_engine(
+    plan: Plan,
+    *,
+    deadline_s: float | None = None,
+    sync_journal: bool = False,
+    hosts: Path | None = None,
+    base_image: str | None = None,
+    notify: Callable[[str], None] = lambda _: None,
+) -> Engine:
+    """The engine that the plan names, after refusing options that it would ignore."""
+    job, name = plan.request.job, plan.request.engine
+    if name not in ENGINES:
+        raise UsageError(f"--on cannot be {name!r}: choose from {', '.join(ENGINES)}")
+    if hosts is not None and name != "lab":
+        raise UsageError("--hosts lists the machines of a lab: add --on lab, or leave it out")
+    if base_image is not None and name != "compose":
+        raise UsageError("--base-image is for containers: add --on compose, or leave it out")
+    if name == "sim":
+        return lambda observer: simulate(job, observer, plan.algorithm.program)
+
+    usual_s = LAB_DEADLINE_S if name == "lab" else RunOptions.deadline_s
+    wait_s = usual_s if deadline_s is None else deadline_s
+    options = RunOptions(
+        slot_s=plan.request.slot_s,
+        deadline_s=wait_s,
+        register_s=max(wait_s if deadline_s else 0, RunOptions.register_s),
+        sync_journal=sync_journal,
+    )
+    if name == "processes":
+        from deploy.local import run_processes
+        from deploy.local_capacity import check_capacity
+
+        check_capacity(job.topology)
+        return lambda observer: run_processes(job, options, observer)
+    if name == "compose":
+        from deploy.compose import run_compose
+
+        return lambda observer: run_compose(
+            job, options, observer, base_image=base_image, notify=notify
+        )
+    if hosts is None:
+        raise UsageError("--on lab needs --hosts FILE, the one that `sleepwalk lab deploy` got")
+    from deploy.lab import run_lab
+
+    return lambda observer: run_lab(job, options, observer, hosts=hosts, notify=notify)

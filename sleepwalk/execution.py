@@ -1,0 +1,61 @@
+"""Carries out a plan: lists the run, runs it, judges it and stores it."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from datetime import UTC, datetime
+from typing import TypeAlias
+
+from coordinator.floor import always_awake_floor
+from coordinator.outcome import Observer, Outcome
+from coordinator.record import RunRecord
+from coordinator.store import Store, StoreError
+from sleepwalk.checking import judge
+from sleepwalk.planning import Plan
+
+Engine: TypeAlias = Callable[[Observer | None], Outcome]
+
+
+class NotStored(StoreError):
+    """The run finished and the store refused it. Its results need not be lost too."""
+
+    def __init__(self, record: RunRecord, cause: StoreError) -> None:
+        super().__init__(f"the run finished, but is not stored: {cause}")
+        self.record = record
+
+
+def execute(
+    plan: Plan, engine: Engine, store: Store | None = None, observer: Observer | None = None
+) -> RunRecord:
+    started_at = datetime.now(UTC).isoformat(timespec="seconds")
+    with store.recording(plan.request, started_at) if store else nullcontext() as run:
+        record = _record_of(plan, engine(observer), run, started_at)
+        try:
+            if store:
+                store.save(record)
+        except StoreError as error:
+            raise NotStored(record, error) from None
+    return record
+
+
+def _record_of(plan: Plan, outcome: Outcome, run: str | None, started_at: str) -> RunRecord:
+    job, problem = plan.request.job, plan.request.problem
+    complaints = judge(job, plan.algorithm, [result.output for result in outcome.results])
+    return RunRecord(
+        id=run,
+        started_at=started_at,
+        request=plan.request,
+        results=outcome.results,
+        awake_by_phase=outcome.ledger.by_phase,
+        rounds=outcome.ledger.rounds,
+        floor=None if problem == "custom" else always_awake_floor(job, problem),
+        verified=None if complaints is None else not complaints,
+        complaints=tuple(complaints or ()),
+        digest=outcome.digest,
+        messages=outcome.messages(job.topology),
+        startup_s=outcome.startup_s,
+        rounds_s=outcome.rounds_s,
+        times=outcome.times,
+        overrun_slots=outcome.overrun_slots,
+        recoveries=outcome.recoveries,
+        trace_chunks=outcome.ledger.chunks,
+    )

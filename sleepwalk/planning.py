@@ -1,0 +1,121 @@
+"""From what a user asks for to a checked plan. Every refusal comes before anything starts."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from coordinator.job import Job
+from coordinator.record import Request, RunRecord
+from node.algorithm import Algorithm, Problem
+from node.errors import UsageError
+from node.registry import absolute_name, file_reference, find_algorithm
+from sleepwalk.profiles import Profile, load_profile
+from sleepwalk.reuse import reusing
+from topologies.names import find_node
+from topologies.topology import Topology
+from topologies.weights import parse_number, whole_threshold
+
+DEFAULT_ALGORITHM = "sssp"
+
+
+@dataclass(frozen=True)
+class Plan:
+    request: Request
+    algorithm: Algorithm
+
+
+def plan_run(
+    topology: Topology,
+    name: str | None = None,
+    *,
+    algorithm: Algorithm | None = None,
+    sources: Iterable[str] = (),
+    threshold: str | float | Fraction | None = None,
+    params: Mapping[str, object] | None = None,
+    seed: int = 0,
+    reuse: RunRecord | None = None,
+    engine: str = "sim",
+    slot_s: float | None = None,
+    profile: Profile | None = None,
+) -> Plan:
+    """Plan the algorithm that the registry finds under `name`, unless `algorithm` is at hand."""
+    name = absolute_name(_default_name(reuse) if name is None else name)
+    algorithm = algorithm or find_algorithm(name)
+    if type(seed) is not int or not 0 <= seed < 2**63:
+        raise UsageError(f"--seed cannot be {seed!r}: give a whole number from 0 to 2^63 - 1")
+    job = Job(
+        topology,
+        name,
+        sources=_source_ids(topology, algorithm, list(sources)),
+        threshold=None if threshold is None else _whole(topology, algorithm.problem, threshold),
+        params=algorithm.resolve(params or {}),
+        seed=seed,
+    )
+    request = Request(
+        reusing(job, algorithm, reuse) if reuse else job,
+        algorithm.name,
+        algorithm.problem,
+        engine=engine,
+        threshold=None if threshold is None else str(threshold).strip(),
+        slot_s=slot_s,
+        profile=(profile or load_profile()).model_dump(),
+        reused=(reuse.id or "") if reuse else None,
+    )
+    return Plan(request, algorithm)
+
+
+def plan_job(
+    topology: Topology,
+    algorithm: str,
+    *,
+    sources: Iterable[str] = (),
+    threshold: str | None = None,
+    params: Mapping[str, object] | None = None,
+    seed: int = 0,
+) -> Job:
+    """The job alone, for those who write it down instead of running it."""
+    plan = plan_run(
+        topology, algorithm, sources=sources, threshold=threshold, params=params, seed=seed
+    )
+    return plan.request.job
+
+
+def plan_of(job: Job, engine: str, slot_s: float | None, profile: Profile | None = None) -> Plan:
+    """The plan around a job that was written down earlier."""
+    algorithm = find_algorithm(job.algorithm)
+    figures = (profile or load_profile()).model_dump()
+    request = Request(job, algorithm.name, algorithm.problem, engine, None, slot_s, figures)
+    return Plan(request, algorithm)
+
+
+def _default_name(reuse: RunRecord | None) -> str:
+    if reuse is None:
+        return DEFAULT_ALGORITHM
+    name = reuse.request.job.algorithm
+    if file_reference(name):
+        # A store may come from someone else, so it never chooses a file to execute.
+        raise UsageError(f"the reused run ran a file: name it again with --algorithm {name}")
+    return name
+
+
+def _source_ids(topology: Topology, algorithm: Algorithm, names: list[str]) -> tuple[int, ...]:
+    if algorithm.problem == "apsp":
+        if names:
+            raise UsageError(
+                f"in {algorithm.name} every node is a source. Leave out --source here, "
+                "and give it to `sleepwalk distances` or `sleepwalk path` afterwards"
+            )
+        return tuple(range(len(topology.names)))
+    ids = {name: node for node, name in enumerate(topology.names)}
+    found = (ids[name] if name in ids else find_node(topology, name) for name in names)
+    return tuple(dict.fromkeys(found)) or (0,)
+
+
+def _whole(topology: Topology, problem: Problem, threshold: str | float | Fraction) -> int:
+    if problem != "bfs":
+        return whole_threshold(topology, threshold)
+    hops = threshold if isinstance(threshold, Fraction) else parse_number(str(threshold).strip())
+    if hops is None or hops < 0:
+        raise UsageError(f"--threshold is a number of hops here, 0 or more, not {threshold!r}")
+    return min(math.floor(hops), len(topology.names))

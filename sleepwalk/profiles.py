@@ -1,0 +1,69 @@
+"""Device profiles: what a node draws awake and asleep."""
+
+import os
+import tomllib
+from pathlib import Path
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from node.errors import UsageError
+
+DEFAULT_PROFILE = "z1"
+_DEVICES = Path(__file__).with_name("devices")
+_MAX_BYTES = 64 * 1024
+_FORM = "A profile is TOML with volts, awake_ma and asleep_ma, and optionally slot_ms, name, source"
+
+
+class Profile(BaseModel):
+    model_config = ConfigDict(frozen=True, strict=True, extra="forbid", allow_inf_nan=False)
+
+    name: str
+    source: str = ""
+    volts: float = Field(gt=0, le=1000)
+    awake_ma: float = Field(gt=0, le=1e6)
+    asleep_ma: float = Field(ge=0, le=1e6)
+    slot_ms: float = Field(default=10.0, gt=0, le=1e9)
+    """The length of a round where `--slot` gives none. 10 ms is the default slot of TSCH."""
+
+    @property
+    def awake_w(self) -> float:
+        return self.volts * self.awake_ma / 1000
+
+    @property
+    def asleep_w(self) -> float:
+        return self.volts * self.asleep_ma / 1000
+
+
+def shipped_profiles() -> list[str]:
+    return sorted(path.stem for path in _DEVICES.glob("*.toml"))
+
+
+def load_profile(name: str | os.PathLike[str] = DEFAULT_PROFILE) -> Profile:
+    """A shipped profile by name, or the user's own file."""
+    path = _DEVICES / f"{name}.toml" if name in shipped_profiles() else Path(name).expanduser()
+    try:
+        profile = Profile.model_validate({"name": path.stem, **tomllib.loads(_text_of(path))})
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
+        raise UsageError(f"{path}: {error}. {_FORM}") from None
+    except ValidationError as error:
+        faults = "; ".join(f"{fault['loc'][0]}: {fault['msg'].lower()}" for fault in error.errors())
+        raise UsageError(f"{path}: {faults}. {_FORM}") from None
+    if profile.asleep_ma > profile.awake_ma:
+        raise UsageError(
+            f"{path}: asleep_ma is above awake_ma. Both are in milliamperes: 23 µA is 0.023"
+        )
+    return profile
+
+
+def _text_of(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise UsageError(
+            f"there is no profile {str(path)!r} ({error.strerror}): "
+            f"choose from {', '.join(shipped_profiles())}, or give a TOML file"
+        ) from None
+    if len(data) > _MAX_BYTES:
+        raise UsageError(f"{path} is too large for a profile. {_FORM}")
+    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")

@@ -1,0 +1,112 @@
+"""A finished run, as the Python API returns it."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+from coordinator.record import Answer, RunRecord
+from sleepwalk import routes
+from sleepwalk.documents import node_energy_documents, run_document
+from sleepwalk.energy import energy_of
+from topologies.names import find_node
+
+
+class Result:
+    """What `run` and `load_run` return.
+
+    Mappings are keyed by the nodes of the networkx graph that was run, or else by node name.
+    """
+
+    def __init__(self, record: RunRecord, nodes: Mapping[str, Hashable] | None = None) -> None:
+        self._record = record
+        self._nodes = [nodes[name] if nodes else name for name in record.topology.names]
+        self._answers: dict[int | None, list[Answer]] = {}
+
+    @property
+    def id(self) -> str | None:
+        """Its id in the store, if it was stored."""
+        return self._record.id
+
+    @property
+    def verified(self) -> bool | None:
+        """Whether networkx and the algorithm's checker agree; None if nothing could check it."""
+        return self._record.verified
+
+    @property
+    def complaints(self) -> tuple[str, ...]:
+        """Why it is not verified."""
+        return self._record.complaints
+
+    @property
+    def rounds(self) -> int:
+        return self._record.rounds
+
+    @property
+    def always_awake_floor(self) -> int | None:
+        """The rounds that Bellman-Ford needs here if an oracle stops it; None without routes."""
+        return self._record.floor
+
+    @property
+    def digest(self) -> str:
+        """Covers every wake and every delivered message, and is the same on every engine."""
+        return self._record.digest
+
+    @property
+    def notes(self) -> dict[str, int]:
+        """The largest value over all nodes of each entry in `Node.notes`."""
+        return dict(self._record.notes)
+
+    @cached_property
+    def outputs(self) -> dict[Any, Any]:
+        """What each node's coroutine returned, after a trip through JSON."""
+        return self._keyed(result.output for result in self._record.results)
+
+    @cached_property
+    def distances(self) -> dict[Any, Any]:
+        """In the graph's units, and None where out of reach. For all pairs, `[source][node]`."""
+        routes.check_question(self._record, has_source=False)
+        values = routes.distances_of(self._record).values()
+        if self._record.request.problem == "apsp":
+            return self._keyed(self._keyed(row.values()) for row in values)
+        return self._keyed(values)
+
+    @cached_property
+    def awake(self) -> dict[Any, int]:
+        """The rounds in which each node was awake."""
+        return self._keyed(self._record.awake)
+
+    @cached_property
+    def energy(self) -> dict[Any, dict[str, Any]]:
+        """Each node's times, duty cycle and joules, as `sleepwalk energy --json` has them."""
+        return self._keyed(node_energy_documents(self._record, energy_of(self._record)).values())
+
+    def path(self, node: Hashable, source: Hashable | None = None) -> list[Any] | None:
+        """From the nearest source to `node`, or None if out of reach. All pairs need `source`."""
+        record = self._record
+        routes.check_question(record, source is not None, needs_source=True)
+        start = None if source is None else self._id_of(source)
+        if start not in self._answers:
+            self._answers[start] = record.answers(start)
+        path = routes.path_to(record, self._answers[start], self._id_of(node))
+        return None if path is None else [self._nodes[step] for step in path]
+
+    def to_dict(self) -> dict[str, Any]:
+        """All that `sleepwalk run --json` prints, keyed by node name."""
+        return run_document(self._record)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self._record.request.algorithm} on {len(self._nodes)} nodes: "
+            f"verified={self.verified}, worst node awake {max(self._record.awake)} "
+            f"of {self.rounds} rounds>"
+        )
+
+    @cached_property
+    def _ids(self) -> dict[Hashable, int]:
+        return self._keyed(range(len(self._nodes)))
+
+    def _id_of(self, node: Hashable) -> int:
+        return self._ids[node] if node in self._ids else find_node(self._record.topology, str(node))
+
+    def _keyed(self, values: Iterable[Any]) -> dict[Any, Any]:
+        return dict(zip(self._nodes, values, strict=True))
