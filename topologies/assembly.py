@@ -25,6 +25,7 @@ def assemble(draft: Draft, options: ReadOptions, notify: Notify | None) -> Topol
     if not draft.nodes:
         raise draft.error("it holds no nodes. Check that this is the right file, and complete.")
     changes: list[str] = []
+    weights: Mapping[Pair, Exact]
     if options.range is None:
         weights = _merge(draft, link_weights(draft, options.weight), options.symmetrize, changes)
     else:

@@ -47,6 +47,8 @@ class Draft:
     """For each column or attribute of the links, its text by link number."""
     tabular: bool = False
     """In a table any numeric column may be the weight; elsewhere only one that is named so."""
+    column_numbers: dict[str, str] = field(default_factory=dict)
+    """The name of each attribute that a user may also choose by its column's number."""
     weight: str | None = None
     """The attribute that is the weight by the format's own rules."""
     default_weight: str = ""
@@ -103,6 +105,20 @@ class Draft:
     def label(self, node: int, text: str) -> None:
         if text := _UNPRINTABLE.sub(" ", text).strip():
             self.labels[node] = text[: limits.MAX_NAME_LENGTH]
+
+    def name_by_labels(self) -> bool:
+        """Where ids only count the nodes and each has its own label, that label is its name.
+
+        The id stays usable as a label, unless numbers among the names would make it ambiguous.
+        """
+        ids = list(self.nodes)
+        serial = any(set(ids) == {str(first + n) for n in range(len(ids))} for first in (0, 1))
+        if not serial or len(set(self.labels.values())) < len(ids):
+            return False
+        self.nodes = {self.labels[node]: node for node in range(len(ids))}
+        self.labels = {} if any(map(str.isdigit, self.nodes)) else dict(enumerate(ids))
+        self.reading.append("nodes named by their labels")
+        return True
 
     def describe(self, node: int, attributes: Mapping[str, str]) -> None:
         """Take a node's label and position from its attributes, where it has them."""

@@ -32,7 +32,7 @@ _NOT_TEXT = {
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)", re.I)
 
 
-def read_text(path: Path, draft: Draft, encoding: str | None = None) -> str:
+def read_text(path: Path, draft: Draft, encoding: str | None, may_be_empty: bool = False) -> str:
     """The file's text, with `\\n` at the end of each line but perhaps the last."""
     data = _unpack(_read_bytes(path, draft), draft)
     for magic, what in _NOT_TEXT.items():
@@ -43,9 +43,9 @@ def read_text(path: Path, draft: Draft, encoding: str | None = None) -> str:
     text = _decode(data, draft, encoding).replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
         raise draft.error("this is binary data, not text. Export it as CSV or GraphML.")
-    if not text or text.isspace():
+    if (not text or text.isspace()) and not may_be_empty:
         raise draft.error("the file is empty. It needs at least one link, such as `a b 1`.")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" * 3 not in text else text.replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _read_bytes(path: Path, draft: Draft) -> bytes:
@@ -125,6 +125,9 @@ def _marked_encoding(data: bytes) -> str | None:
     if abs(even - odd) > min(len(data), 4096) // 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     declared = _XML_ENCODING.match(data)
+    # Editors save as UTF-8 and leave the declaration. Other code pages are hardly ever valid UTF-8.
+    if declared and "\ufffd" not in data.decode(errors="replace"):
+        return None
     name = declared[1].decode() if declared else None
     # A declaration that could be read byte by byte is not in the UTF-16 that it may claim.
     return None if name is None or name.lower().startswith("utf") else name

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from topologies import columns
 from topologies.draft import Draft
 from topologies.numerals import Mark, decimal_style, looks_numeric, read_numbers
-from topologies.phrases import listed, quoted, suggestion
+from topologies.phrases import counted, listed, quoted, suggestion
 from topologies.weights import Exact
 
 
@@ -20,6 +20,11 @@ def link_weights(draft: Draft, wanted: str | None) -> Sequence[Exact]:
     draft.reading.append(f"weight {quoted(name)}")
     cells = draft.attributes.get(name, {})
     texts = [cells.get(link) or draft.default_weight for link in range(len(draft.ends))]
+    if draft.default_weight and len(cells) < len(texts):
+        draft.warnings.append(
+            f"weight {draft.default_weight}, the format's default, is given to "
+            f"{counted(len(texts) - len(cells), 'link')} without one."
+        )
     if draft.fractions:
         texts = ["0" if text in draft.fractions else text for text in texts]
 
@@ -34,7 +39,9 @@ def link_weights(draft: Draft, wanted: str | None) -> Sequence[Exact]:
 
     weights: list[Exact] = [*read_numbers(texts, decimal_mark(draft, texts), "weight", refuse)]
     if draft.fractions:
-        weights = [draft.fractions.get(cells[link], value) for link, value in enumerate(weights)]
+        weights = [
+            draft.fractions.get(cells.get(link, ""), value) for link, value in enumerate(weights)
+        ]
     for link, weight in enumerate(weights):
         if weight < 0:
             raise refuse(link, f"the weight {cells[link]} is negative. Make it 0 or more")
@@ -68,6 +75,8 @@ def _find_weight(draft: Draft, wanted: str) -> str | None:
     found = columns.find_column(names, wanted)
     if found is not None:
         return names[found]
+    if wanted.strip() in draft.column_numbers:
+        return draft.column_numbers[wanted.strip()]
     if wanted.strip().lower() in ("none", "hops"):
         return None
     if draft.weight and columns.plain(wanted) == draft.weight:

@@ -1,0 +1,71 @@
+"""k7 connectivity traces: a line of JSON, then a row per direction, channel and time."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from decimal import Decimal
+
+from topologies import columns, limits
+from topologies.draft import Direction, Draft
+from topologies.formats.layout import read_table
+from topologies.formats.request import Request
+from topologies.numerals import read_numbers
+from topologies.phrases import counted
+from topologies.weighing import decimal_mark
+
+_DECIMALS = 6
+"""A ratio of sums has no finite decimal form, and no trace measures more finely than this."""
+
+
+def read_k7(text: str, draft: Draft, request: Request) -> None:
+    """A direction weighs its expected transmissions: 1 / the mean of its delivery ratios."""
+    preamble = re.match(r"(\s*)(\{.*)", text)
+    if preamble:
+        text = preamble[1] + text[preamble.end() :]
+    table = read_table(text, draft, replace(request, header=True))
+    source, target, ratio = (columns.find_column(table.names, key) for key in ("src", "dst", "pdr"))
+    if source is None or target is None or ratio is None:
+        raise draft.error("a k7 trace needs the columns src, dst and pdr. Check its header.")
+    rows = [row for row in table.rows if row.cells[source] and row.cells[target]]
+    if skipped := len(table.rows) - len(rows):
+        draft.warnings.append(f"{counted(skipped, 'row')} without src or dst skipped.")
+    texts = [row.cells[ratio] for row in rows]
+    ratios = read_numbers(
+        texts,
+        decimal_mark(draft, texts),
+        "delivery ratio",
+        lambda row, fault: draft.error(f"{fault}.", rows[row].line),
+    )
+
+    samples: defaultdict[tuple[str, str], list[int | Decimal]] = defaultdict(list)
+    first_line: dict[tuple[str, str], int] = {}
+    for (line, cells), value in zip(rows, ratios, strict=True):
+        if not 0 <= value <= 1:
+            raise draft.error(f"the delivery ratio is {value}. It must lie in 0 to 1.", line)
+        samples[cells[source], cells[target]].append(value)
+        first_line.setdefault((cells[source], cells[target]), line)
+
+    for name in _node_names([name for pair in samples for name in pair], preamble, draft):
+        draft.node(name)
+    for pair, values in samples.items():
+        if any(values):
+            etx = f"{len(values) / Decimal(sum(values)):.{_DECIMALS}f}"
+            ends = draft.node(pair[0]), draft.node(pair[1])
+            draft.link(*ends, Direction.ARC, first_line[pair], {"etx": etx})
+    draft.weight = "etx"
+    draft.reading.append(
+        f"{counted(len(rows), 'measurement')}; etx is 1 / mean delivery ratio, "
+        f"rounded to a resolution of {10**-_DECIMALS:f}"
+    )
+
+
+def _node_names(heard: list[str], preamble: re.Match[str] | None, draft: Draft) -> list[str]:
+    """Numbered nodes go in order, together with those that the trace counts and never heard."""
+    names = list(dict.fromkeys(heard))
+    if not all(name.isascii() and name.isdigit() and len(name) < 19 for name in names):
+        return names
+    announced = re.search(r'"node_count"\s*:\s*(\d{1,18})', preamble[2]) if preamble else None
+    count = int(announced[1]) if announced else 0
+    limits.check_size(draft.origin, nodes=count)
+    numbered = set(map(str, range(count)))
+    return sorted(numbered if "0" in names and numbered.issuperset(names) else names, key=int)
