@@ -38,6 +38,7 @@ def call(
     stdin: bytes = b"",
     cwd: Path | None = None,
     env: Mapping[str, str] | None = None,
+    pass_fds: Sequence[int] = (),
 ) -> Answer:
     """Run a program in a session of its own, so that a deadline or Ctrl-C ends its children too."""
     try:
@@ -48,6 +49,7 @@ def call(
             stderr=subprocess.PIPE,
             cwd=cwd,
             env={**os.environ, **(env or {})},
+            pass_fds=pass_fds,
             start_new_session=True,
         )
     except OSError as error:

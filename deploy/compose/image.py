@@ -16,6 +16,7 @@ DEFAULT_BASE = "python:{}.{}-slim".format(*sys.version_info[:2])
 """Of this Python's version, so that the packages installed here fit it as they are."""
 
 IMAGE_USER = 10001
+JOURNALS = "/journals"
 
 _BUILD_TIMEOUT_S = 1800
 
@@ -31,10 +32,13 @@ RUN python3 -m venv /opt/sleepwalk && cd /wheels/dependencies \\
    || $install --find-links . --requirement requirements.txt; }}
 
 COPY sleepwalk-*.whl /wheels/
-RUN /opt/sleepwalk/bin/pip install --quiet --no-cache-dir --no-index --no-deps /wheels/*.whl
+RUN /opt/sleepwalk/bin/pip install --quiet --no-cache-dir --no-index --no-deps /wheels/*.whl \\
+ && mkdir -m 1777 {journals}
 
-ENV PATH=/opt/sleepwalk/bin:$PATH PYTHONUNBUFFERED=1 PYTHONDONTWRITEBYTECODE=1
+ENV PATH=/opt/sleepwalk/bin:$PATH PYTHONSAFEPATH=1 PYTHONUNBUFFERED=1 PYTHONDONTWRITEBYTECODE=1
 USER {user}:{user}
+WORKDIR /sleepwalk
+LABEL sleepwalk.base={base}
 ENTRYPOINT []
 CMD ["sleepwalk-node", "--help"]
 """
@@ -60,7 +64,7 @@ def write_build_folder(folder: Path, base: str, algorithm: str) -> str:
         else:
             pins.append(f"{name}=={version}\n")
     (dependencies / "requirements.txt").write_text("".join(pins))
-    dockerfile = _DOCKERFILE.format(base=base, target=target, user=IMAGE_USER)
+    dockerfile = _DOCKERFILE.format(base=base, target=target, user=IMAGE_USER, journals=JOURNALS)
     (folder / "Dockerfile").write_text(dockerfile)
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     return f"sleepwalk:{__version__}-{fingerprint(files, _local_id(base) or '')}"

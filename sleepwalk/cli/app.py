@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from node.version import __version__
-from sleepwalk.cli import algorithms, compare, distances, energy, run, runs, topology
+from sleepwalk.cli import algorithms, compare, compose, distances, energy, lab, run, runs, topology
 from sleepwalk.cli.options import examples
 
 _RUN, _READ, _SET_UP = "Run", "Read a stored run", "Set up"
@@ -53,3 +53,5 @@ app.command(epilog=distances.OUTPUTS_EPILOG, rich_help_panel=_READ)(distances.ou
 app.command(epilog=energy.EPILOG, rich_help_panel=_READ)(energy.energy)
 app.command(epilog=runs.EPILOG, rich_help_panel=_READ)(runs.runs)
 app.add_typer(topology.app, name="topology", rich_help_panel=_SET_UP)
+app.command(epilog=compose.EPILOG, rich_help_panel=_SET_UP)(compose.compose)
+app.add_typer(lab.app, name="lab", rich_help_panel=_SET_UP)

@@ -1,0 +1,150 @@
+"""`--on compose`: starts the containers, watches them, and takes them away again."""
+
+import os
+import re
+import secrets
+import shutil
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from coordinator.files import parse_progress, read_outcome
+from coordinator.job import Job
+from coordinator.main import option_flags
+from coordinator.options import RunOptions
+from coordinator.outcome import Observer, Outcome
+from deploy.compose.folder import (
+    MAX_CONTAINERS,
+    neighbour_table_warning,
+    patient,
+    write_compose_folder,
+)
+from deploy.compose.image import build_image, checked_base, fetch_base
+from deploy.compose.janitor import STARTED, STARTING, janitor, project_filter
+from deploy.compose.services import COORDINATOR, INSIDE, JOB, ROSTER, Coordinator
+from deploy.programs import call, require
+from node.errors import NodeLost, RunFailed, UsageError
+
+_RESULTS = "results"
+_COMMAND = (
+    *("sleepwalk-coordinator", f"{INSIDE}/{ROSTER}", f"{INSIDE}/{JOB}"),
+    *("--out", f"{INSIDE}/{_RESULTS}/outcome.json"),
+    *("--dismiss", "--progress", "json"),
+)
+_WATCH_EVERY_S = 0.5
+_ENGINE_TIMEOUT_S = 300
+_BAD_CONFIGURATION = 2
+_KILLED = 137
+
+
+class _Container(NamedTuple):
+    id: str
+    state: str
+    exit_status: int | None
+
+
+def run_compose(
+    job: Job,
+    options: RunOptions,
+    observer: Observer | None = None,
+    *,
+    base_image: str | None = None,
+    notify: Callable[[str], None],
+) -> Outcome:
+    """Run with one container for each vertex and one for the coordinator. Only the image stays."""
+    base = checked_base(base_image)
+    count = len(job.topology.names) + 1
+    if count > MAX_CONTAINERS:
+        raise UsageError(
+            f"{count:,} containers are more than one Docker network holds ({MAX_CONTAINERS:,}): "
+            "use --on sim, or the Swarm stack file that `sleepwalk compose` writes"
+        )
+    compose, environment = _find_compose(), _engine_environment()
+    if warning := neighbour_table_warning(job.topology):
+        notify(warning)
+    fetch_base(base, notify)
+
+    project = f"sleepwalk-{secrets.token_hex(4)}"
+    folder = Path(tempfile.mkdtemp(prefix=f"{project}-"))
+    with janitor(project, folder) as pipe:
+        command = [*_COMMAND, *option_flags(patient(options))]
+        tag = write_compose_folder(folder, job, base, Coordinator(command, _RESULTS))
+        build_image(folder / "image", tag, notify)
+        notify(f"Starting {count} containers as the Compose project {project}")
+        os.write(pipe, STARTING)
+        started = call(
+            [*compose, "-p", project, "-f", "compose.yaml", "up", "--detach", "--no-build"],
+            timeout_s=_ENGINE_TIMEOUT_S + 10 * count,
+            cwd=folder,
+            env=environment,
+            pass_fds=[pipe],
+        )
+        require(started, "start the containers")
+        os.write(pipe, STARTED)
+        coordinator = _watch(project, observer, notify)
+        outcome = folder / _RESULTS / "outcome.json"
+        if not outcome.exists():
+            raise RunFailed(
+                f"the coordinator's container ended with status {coordinator.exit_status} "
+                f"and no result. Its last words:\n{_log(coordinator, 8)}"
+            )
+        return read_outcome(outcome)
+
+
+def _find_compose() -> list[str]:
+    if not shutil.which("docker"):
+        raise UsageError("--on compose needs Docker, which is not installed: use --on processes")
+    if call(["docker", "compose", "version"], timeout_s=60).ok:
+        return ["docker", "compose"]
+    if shutil.which("docker-compose"):
+        return ["docker-compose"]
+    raise UsageError("--on compose needs Docker Compose: install v2, or docker-compose 1.29")
+
+
+def _engine_environment() -> dict[str, str]:
+    answer = call(["docker", "info", "--format={{.ID}} {{.SecurityOptions}}"], timeout_s=60)
+    if not answer.ok or answer.out.strip() in ("", "[]"):
+        raise RunFailed(f"no Docker engine answers: {answer.complaint(2)}")
+    # A rootless engine shows the user's own files as root's, and its root is that user.
+    return {"SLEEPWALK_USER": "0:0"} if "rootless" in answer.out else {}
+
+
+def _watch(project: str, observer: Observer | None, notify: Callable[[str], None]) -> _Container:
+    """Wait for the coordinator's container to end. It keeps the deadlines of the run."""
+    while True:
+        containers = _containers(project)
+        coordinator = containers.pop(COORDINATOR, None)
+        if coordinator is None or coordinator.state == "removing":
+            raise RunFailed("the coordinator's container was removed during the run")
+        if coordinator.state in ("exited", "dead"):
+            return coordinator
+        for service, container in containers.items():
+            if container.exit_status == _BAD_CONFIGURATION:
+                raise NodeLost(f"the container {service} cannot start:\n{_log(container, 3)}")
+            # Docker restarts a crashed container, but takes `docker kill` for a wish to stop.
+            if container.state == "exited" and container.exit_status == _KILLED:
+                notify(f"The container {service} was killed: starting it again")
+                call(["docker", "start", container.id], timeout_s=_ENGINE_TIMEOUT_S)
+        if observer and (progress := parse_progress(_log(coordinator, 1))):
+            observer(progress)
+        time.sleep(_WATCH_EVERY_S)
+
+
+def _containers(project: str) -> dict[str, _Container]:
+    columns = '--format={{.Label "com.docker.compose.service"}} {{.ID}} {{.State}} {{.Status}}'
+    listing = call(
+        ["docker", "ps", "--all", project_filter(project), columns], timeout_s=_ENGINE_TIMEOUT_S
+    )
+    containers = {}
+    for line in require(listing, "list the containers").splitlines():
+        service, container, state, *_ = line.split()
+        status = re.search(r"\((\d+)\)", line)
+        containers[service] = _Container(container, state, int(status[1]) if status else None)
+    return containers
+
+
+def _log(container: _Container, lines: int) -> str:
+    answer = call(["docker", "logs", f"--tail={lines}", container.id], timeout_s=_ENGINE_TIMEOUT_S)
+    return answer.err.strip()

@@ -1,0 +1,67 @@
+"""The coordinator's container of a `sleepwalk compose` folder: runs, verifies, stores, prints."""
+
+import logging
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from coordinator.engine import run_on_daemons
+from coordinator.files import read_job
+from coordinator.options import RunOptions
+from coordinator.outcome import Observer, Outcome
+from coordinator.roster import read_roster
+from coordinator.store import DEFAULT_FOLDER
+from deploy.compose.folder import patient
+from deploy.compose.services import INSIDE, JOB, ROSTER, Coordinator
+from node.documents import Document, read_document
+from sleepwalk.cli.exits import guarded
+from sleepwalk.cli.run import run_and_show
+from sleepwalk.planning import Plan, plan_of
+
+_SETTINGS = "settings.json"
+_LAST_WORD_S = 3
+"""Compose prints a line for each daemon that exits. The result should come after those."""
+
+
+class _Settings(Document):
+    """What a plan and its options hold beyond the job."""
+
+    options: RunOptions
+    threshold: str | None
+    reused: str | None
+    profile: dict[str, Any]
+
+
+def coordinator_for(plan: Plan, options: RunOptions) -> Coordinator:
+    request = plan.request
+    settings = _Settings(
+        options=patient(options),
+        threshold=request.threshold,
+        reused=request.reused,
+        profile=dict(request.profile),
+    )
+    files = {_SETTINGS: settings.model_dump_json(indent=1) + "\n"}
+    return Coordinator(["python", "-m", __name__], DEFAULT_FOLDER, files)
+
+
+def _run() -> None:
+    logging.basicConfig(format="%(message)s", level=logging.INFO)
+    folder = Path(INSIDE)
+    settings = read_document(folder / _SETTINGS, _Settings, "a Compose folder's settings")
+    job, roster = read_job(folder / JOB), read_roster(folder / ROSTER)
+    plan = plan_of(job, "compose", settings.options.slot_s)
+    request = replace(
+        plan.request, threshold=settings.threshold, reused=settings.reused, profile=settings.profile
+    )
+
+    def engine(observer: Observer | None) -> Outcome:
+        outcome = run_on_daemons(roster, job, settings.options, observer, dismiss=True)
+        time.sleep(_LAST_WORD_S)
+        return outcome
+
+    run_and_show(replace(plan, request=request), engine, None)
+
+
+if __name__ == "__main__":
+    guarded(_run)
