@@ -16,7 +16,7 @@ from node.errors import RunFailed, UsageError
 LOCAL_BASE = "sleepwalk-base:local"
 DEFAULT_SUITE = "bookworm"
 
-_PACKAGES = ("python3", "python3-venv")
+_PACKAGES = ("python3", "python3-venv", "libstdc++6")  # pyzmq's wheels need the last
 _LEFT_OUT = ("/usr/share/doc/*", "/usr/share/man/*", "/usr/share/locale/*", "/usr/share/info/*")
 _BUILD_TIMEOUT_S = 1800
 
