@@ -1,0 +1,57 @@
+# Every target installs what it needs into .venv, at the versions in constraints.txt.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test test-docker test-wheel lint base-image benchmarks plots constraints clean
+
+demo: $(VENV)/.core
+	$(BIN)/sleepwalk run example:campus
+	$(BIN)/sleepwalk compare example:campus
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not docker"
+
+test-docker: $(VENV)/.dev
+	$(BIN)/pytest -m docker
+
+test-wheel: $(VENV)/.dev
+	PYTHON=$(BIN)/python bash .ci/check-wheel
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+base-image:
+	$(PYTHON) -m deploy.base_image
+
+benchmarks: $(VENV)/.bench
+	$(BIN)/python -m benchmarks
+
+plots: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.scaling
+
+# Moves every pin to the newest version that pyproject.toml allows.
+constraints:
+	rm -rf build/pins && $(PYTHON) -m venv build/pins
+	build/pins/bin/python -m pip install --quiet -e ".[dev,bench]"
+	build/pins/bin/python -m pip freeze --exclude-editable > constraints.txt
+
+clean:
+	rm -rf $(VENV) build dist
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Sleepwalk needs Python 3.11 or later: try make PYTHON=python3.11"; exit 1; }
+	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
+
+$(VENV)/.core: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
+	@touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e ".[$*]"
+	@touch $@ $(VENV)/.core
