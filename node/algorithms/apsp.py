@@ -43,7 +43,7 @@ APSP = Algorithm(
         Parameter(
             "width",
             2,
-            "Rounds in a megaround. A link that needs more stalls the instances, and loses nothing.",
+            "Rounds in a megaround. A link that needs more stalls the instances and loses nothing.",
             minimum=1,
             maximum=1000,
         ),

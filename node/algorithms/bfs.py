@@ -28,11 +28,12 @@ async def _on_measured_schedule(node: Node, hops: Metric, start: Arrival | None)
 
 async def _on_fixed_schedule(node: Node, hops: Metric, start: Arrival | None) -> Arrival | None:
     """No spanning tree and no early exit, so Õ(D) rounds."""
-    layers = await layered_cover(node, hops, node.threshold, spanning=None)
+    threshold = None if node.threshold is None else _capped(node, node.n - 1)
+    layers = await layered_cover(node, hops, threshold, spanning=None)
+    if threshold is None:
+        threshold = 2 * layers[-1].extent  # the top cluster holds everything
     node.phase = "wave"
-    # Where no threshold ended the construction, the top cluster holds everything.
-    threshold = 2 * layers[-1].extent if node.threshold is None else node.threshold
-    return await wave(node, hops, layers, min(threshold, node.n - 1), start)
+    return await wave(node, hops, layers, threshold, start)
 
 
 def _capped(node: Node, distance: int) -> int:

@@ -10,6 +10,7 @@ from collections import defaultdict
 
 from node.algorithms.lanes import Lanes, Parcel, unpacked
 from node.model import Message, Node
+from node.rules import MAX_ROUND
 
 _STALL = ("stall",)
 
@@ -51,7 +52,7 @@ class _Carrier:
 
     async def listen_before(self, megaround: int) -> int:
         """Wait for `megaround`, or for an earlier one in which something arrives. Returns which."""
-        heard = await self.air(None, until=self.first_round(megaround) - 1)
+        heard = await self.air(None, until=min(self.first_round(megaround) - 1, MAX_ROUND))
         return self.current_megaround() if heard else megaround
 
     async def transmit(

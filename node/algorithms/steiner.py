@@ -60,7 +60,7 @@ class SteinerForest:
     ) -> Growth:
         """Let the clusters `labels` reach out to `distance` from their `frontier` members.
 
-        A `willing` node proposes to the nearest. Each root decides by `accepts(members, proposers)`.
+        A `willing` node proposes to the nearest. A root decides by `accepts(members, proposers)`.
         One wave, and 4 more wakes for each tree and for the new branch.
         """
         node, construction = self._node, self._construction

@@ -68,7 +68,7 @@ async def wait_awake(node: Node, tree: Tree, pace: Pace) -> None:
             if inbox[tree.parent] == ("go",):
                 break
             report_due = True
-    await _release(node, tree, node.round + 1 - tree.depth)
+    await _release(node, tree, node.reserve(0) - tree.depth)
 
 
 async def _release(node: Node, tree: Tree, at_root: int) -> None:
