@@ -8,16 +8,17 @@ from node.algorithm import Problem
 
 
 def always_awake_floor(job: Job, problem: Problem = "sssp") -> int:
-    """The round after which no node's distance changes any more.
+    """The rounds up to and including the first in which no node's distance changes.
 
-    A node settles in the round that equals the fewest hops among its shortest paths. Nodes past
-    the threshold do not count. For "apsp" it is the slowest source, as if links had room for all.
+    A node settles in the round that equals the fewest hops among its shortest paths, and the
+    oracle stops the run after the next. Nodes past the threshold do not count. For "apsp" it is
+    the slowest source, as if links had room for all.
     """
     n = len(job.topology.names)
     graph = weighted_graph(job.topology, problem)
     # A path has fewer than n hops, so this weight orders paths by length and then by hops.
     cutoff = None if job.threshold is None else job.threshold * n + n - 1
-    return max(
+    return 1 + max(
         int(length) % n
         for sources in queries(job, problem)
         for length in nx.multi_source_dijkstra_path_length(

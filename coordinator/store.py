@@ -106,7 +106,10 @@ class Store:
                 )
                 cause = f": {listing.cause}" if listing.cause else ""
                 raise UsageError(f"run {listing.id} has no results, as it {state}{cause}")
-            return read_record(database, row, partial(self._trace_chunks, row["id"]))
+            try:
+                return read_record(database, row, partial(self._trace_chunks, row["id"]))
+            except (ValueError, LookupError, TypeError) as error:
+                raise StoreError(f"run {row['id']} in {self.path} is damaged: {error}") from None
 
     def _find(self, database: sqlite3.Connection, run: str) -> sqlite3.Row:
         row: sqlite3.Row | None = None

@@ -1,10 +1,11 @@
 """A run as JSON data. Keys may be added here, but never renamed or removed."""
 
+from fractions import Fraction
 from typing import Any
 
 from coordinator.record import RunRecord
 from sleepwalk.energy import Energy, energy_of
-from sleepwalk.routes import distances_of, outputs_of
+from sleepwalk.routes import distances_of, number_of, outputs_of
 
 
 def run_document(record: RunRecord) -> dict[str, Any]:
@@ -19,7 +20,7 @@ def run_document(record: RunRecord) -> dict[str, Any]:
         "nodes": len(names),
         "links": len(record.topology.links),
         "sources": [names[source] for source in job.sources],
-        "threshold": request.threshold,
+        "threshold": _threshold(record),
         "params": dict(job.params),
         "seed": job.seed,
         "reused": request.reused,
@@ -88,3 +89,11 @@ def node_energy_documents(record: RunRecord, energy: Energy) -> dict[str, dict[s
             "awake_by_phase": {phase: of[node] for phase, of in record.awake_by_phase.items()},
         }
     return documents
+
+
+def _threshold(record: RunRecord) -> int | float | None:
+    """As it was given. The job's own is rounded down to a whole weight, and capped."""
+    if record.request.threshold is None:
+        return number_of(record, record.request.job.threshold)
+    given = Fraction(record.request.threshold)
+    return given.numerator if given.denominator == 1 else float(given)

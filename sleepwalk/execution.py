@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import TypeAlias
 
@@ -33,7 +34,7 @@ def execute(
             if store:
                 store.save(record)
         except StoreError as error:
-            raise NotStored(record, error) from None
+            raise NotStored(replace(record, id=None), error) from None
     return record
 
 

@@ -163,8 +163,8 @@ def _print_verdict(document: dict[str, Any], rivals: set[str]) -> None:
         thrifty = document["cheapest_in_joules"]
         item(
             "Joules",
-            f"{thrifty} is cheapest with sleep counted too. Modelled from rounds of "
-            f"{duration(document['slot_s'])} on: {document['profile']}",
+            f"{thrifty} is cheapest with sleep counted too. "
+            f"Modelled: {document['profile']}, rounds of {duration(document['slot_s'])}",
         )
     if floor is not None:
         winners = [name for name in entries if name in rivals]

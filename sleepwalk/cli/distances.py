@@ -79,7 +79,7 @@ def distances(
     print_table(
         ["node", _distance_title(record), "parent", "source"],
         ([_called(record, node), d or unreached, p or "-", s or "-"] for node, d, p, s in rows),
-        "<><<",
+        "<.<<",
     )
 
 
@@ -123,7 +123,7 @@ def path(
         print_table(
             ["node", "link", _distance_title(record)],
             ([_called(record, step), link, text_of(record, total)] for step, link, total in rows),
-            "<>>",
+            "<..",
         )
 
 

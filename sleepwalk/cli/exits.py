@@ -1,11 +1,12 @@
 """Turns every way in which a command can end into a message and an exit status."""
 
 import io
+import logging
 import os
 import signal
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import NoReturn
 
 from node.errors import RunFailed, UsageError
@@ -22,10 +23,11 @@ def guarded(command: Callable[[], object]) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    caught = _interrupt_on(signal.SIGTERM, signal.SIGHUP)
+    caught: list[int] = []
     try:
         try:
-            command()
+            with _interrupted_by((signal.SIGTERM, signal.SIGHUP), caught), _log_as_notices():
+                command()
         finally:
             sys.stdout.flush()
     except (UsageError, TopologyError) as error:
@@ -46,19 +48,37 @@ def guarded(command: Callable[[], object]) -> None:
         _leave("Interrupted.", 128 + caught[0] if caught else _INTERRUPTED)
 
 
-def _interrupt_on(*numbers: signal.Signals) -> list[int]:
-    """Make these signals clean up as Ctrl-C does. The list gathers those that came."""
-    caught: list[int] = []
+@contextmanager
+def _interrupted_by(numbers: Iterable[signal.Signals], caught: list[int]) -> Iterator[None]:
+    """Make these signals clean up as Ctrl-C does, and gather in `caught` those that come."""
 
     def interrupt(number: int, _frame: object) -> None:
         caught.append(number)
         if len(caught) == 1:  # a second one must not cut the clean-up short
             raise KeyboardInterrupt
 
-    for number in numbers:
-        if signal.getsignal(number) is signal.SIG_DFL:  # nohup's choice stands
-            signal.signal(number, interrupt)
-    return caught
+    with ExitStack() as restoring:
+        for number in numbers:
+            if signal.getsignal(number) is signal.SIG_DFL:  # nohup's choice stands
+                restoring.callback(signal.signal, number, signal.signal(number, interrupt))
+        yield
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        notice(record.getMessage())
+
+
+@contextmanager
+def _log_as_notices() -> Iterator[None]:
+    """The coordinator logs recoveries and refused frames as they happen."""
+    logger, handler = logging.getLogger("sleepwalk.coordinator"), _Notices()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
 
 
 def _drop_output() -> None:

@@ -9,8 +9,8 @@ from node.errors import UsageError
 
 
 def examples(*lines: str) -> str:
-    """A help page's closing examples. Typer keeps only the line breaks between paragraphs."""
-    return "\n\n".join(["Examples:", *lines])
+    """A help page's closing examples."""
+    return "\n  ".join(["Examples:", *lines])
 
 
 def complete_algorithm(incomplete: str) -> list[str]:

@@ -12,6 +12,7 @@ _ALL_NODES_UP_TO = 60
 _FIRST_NODES = 10
 _LABEL_WIDTH = 11
 _MOST_NAMED = 5
+_ALIGNED = {"distance": ".", "hops": ">", "awake rounds": ">"}
 _PLACES = {
     "sim": "in the simulator",
     "processes": "one process per node",
@@ -46,7 +47,7 @@ def joules_sentence(energy: Energy) -> str:
     floor = "" if energy.floor_j is None else f"; the floor costs {joules(energy.floor_j)}"
     return (
         f"worst node {joules(worst.joules)} ({joules(worst.awake_j)} awake, "
-        f"{joules(worst.asleep_j)} asleep){floor}. Modelled from {time} on: {energy.profile.name}"
+        f"{joules(worst.asleep_j)} asleep){floor}. Modelled: {energy.profile.name}, {time}"
     )
 
 
@@ -83,7 +84,7 @@ def _print_nodes(record: RunRecord) -> None:
         ]
         columns["parent"] = ["-" if each.parent is None else names[each.parent] for each in answers]
     columns["awake rounds"] = [f"{record.awake[node]:,}" for node in shown]
-    align = "".join("<" if title in ("node", "output", "parent") else ">" for title in columns)
+    align = "".join(_ALIGNED.get(title, "<") for title in columns)
     print_table(list(columns), zip(*columns.values(), strict=True), align)
     if len(shown) < len(names):
         command = "outputs" if problem == "custom" else "distances"
@@ -106,6 +107,8 @@ def _print_verdict(record: RunRecord) -> None:
     label = "Outputs" if problem == "custom" else "Distances"
     if record.verified is None:
         item(label, "not checked, as the algorithm brings no checker", "yellow")
+        if any(answer.distance == 0 for answer in record.answers()):
+            item("", 'If they are Routes, Algorithm(..., problem="sssp") has them verified.')
     elif not record.verified:
         item(label, "NOT VERIFIED", "red")
     elif problem == "custom":
@@ -144,11 +147,11 @@ def _print_floor(record: RunRecord, compare_command: str) -> None:
     item("Floor", f"{counted(floor, 'round')}: always-awake Bellman-Ford, stopped by an oracle")
     if worst < floor:
         saved = percent(1 - worst / floor)
-        item("", f"Sleeping wins here: the worst node is awake {saved} less.", "green")
+        item("", f"This run beats it: the worst node is awake {saved} less.", "green")
     elif worst == floor:
         item("", "The worst node is awake exactly that long.")
     else:
-        factor = f"{worst / floor:,.1f} times as long" if 0 < 1.1 * floor <= worst else "longer"
+        factor = f"{worst / floor:,.1f} times as long" if worst >= 1.1 * floor else "longer"
         item("", f"The floor is lower: the worst node is awake {factor}.", "yellow")
         item("", "To find the cheapest algorithm for this network:")
         say(" " * _LABEL_WIDTH + compare_command, wrap=False)

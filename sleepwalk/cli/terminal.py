@@ -48,7 +48,7 @@ def say(
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
-    """Columns that are never cut, aligned by `<` or `>`. A heading may have two lines.
+    """Columns that are never cut, aligned by `<`, `>` or `.`. A heading may have two lines.
 
     Rich's tables take a minute for 100,000 rows.
     """
@@ -56,6 +56,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str
     height = max(map(len, stacked))
     titles = zip(*([""] * (height - len(lines)) + lines for lines in stacked), strict=True)
     table = [[printable(cell) for cell in row] for row in (*titles, *rows)]
+    for column, side in enumerate(align):
+        if side == ".":
+            _line_up_points(table[height:], column)
     widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
 
     def line(row: list[str]) -> str:
@@ -83,6 +86,17 @@ def print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
             shown("'" + cell if _FORMULA.match(cell) else cell) if isinstance(cell, str) else cell
             for cell in row
         )
+
+
+def _line_up_points(rows: list[list[str]], column: int) -> None:
+    """Pad the numbers in `column`, so that right-aligned they have their points in line."""
+    tails = [len(row[column].lstrip("0123456789")) for row in rows]
+    numbers = [
+        (row, tail) for row, tail in zip(rows, tails, strict=True) if row[column][:1].isdigit()
+    ]
+    longest = max((tail for _, tail in numbers), default=0)
+    for row, tail in numbers:
+        row[column] += " " * (longest - tail)
 
 
 def _width(text: str) -> int:
