@@ -211,8 +211,8 @@ def _warn_of_twins(draft: Draft) -> None:
     for name in draft.nodes:
         folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
         if number := re.fullmatch(r"(\d+)(?:[.,]0+)?", folded):
-            folded = number[1].lstrip("0")
-        twin = first_spelling.setdefault(folded.replace("\u200b", ""), name)
+            folded = number[1].lstrip("0") or "0"
+        twin = first_spelling.setdefault(folded.replace("\u200b", "").strip(".,;:'\""), name)
         if twin != name:
             draft.warnings.append(
                 f"{quoted(twin)} and {quoted(name)} are two nodes. "

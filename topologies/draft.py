@@ -1,6 +1,7 @@
 """A network as a file states it, before its links are weighed and merged."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
@@ -57,6 +58,9 @@ class Draft:
     """The exact value of weights such as 1/3, which only a Python graph can hold."""
     mark: Mark | None = None
     """The decimal mark, if it is known beforehand."""
+    separator: str | None = None
+    _accented: dict[str, int] = field(default_factory=dict)
+    """Nodes by their composed spelling: `é` is one name, whether one character or two."""
 
     def error(self, problem: str, place: int | None = None) -> TopologyError:
         where = f", {self.place_noun} {place}" if place else ""
@@ -69,38 +73,48 @@ class Draft:
 
     def node(self, name: str, place: int | None = None) -> int:
         """The number of this node, which is added if it is new."""
-        number = self.nodes.get(name)
-        if number is not None:
-            return number
-        if name != name.strip():
-            return self.node(name.strip(), place)
+        number = self._find(name)
+        return self._add(name.strip(), place) if number is None else number
+
+    def declare(self, name: str, place: int | None = None) -> int:
+        """Add a node from a list that may name each only once."""
+        if self._find(name) is not None:
+            raise self.error(f"node {quoted(name)} is listed twice. Give each its own id.", place)
+        return self._add(name.strip(), place)
+
+    def declared(self, name: str, place: int | None = None) -> int:
+        """The number of a link's end, in a format that lists its nodes."""
+        number = self._find(name)
+        if number is None:
+            hint = suggestion(name, self.nodes) or " Add it to the nodes."
+            raise self.error(f"a link ends at {quoted(name)}, which is not listed.{hint}", place)
+        return number
+
+    def _find(self, name: str) -> int | None:
+        number = self.nodes.get(name.strip())
+        if number is None and not name.isascii():
+            return self._accented.get(unicodedata.normalize("NFC", name.strip()))
+        return number
+
+    def _add(self, name: str, place: int | None) -> int:
         if not name:
-            raise self.error("a node's name is missing. Fill it in.", place)
-        if len(name) > limits.MAX_NAME_LENGTH or _UNPRINTABLE.search(name):
+            raise self.error("a node's name is missing. Fill it in, or remove the entry.", place)
+        if len(name) > limits.MAX_NAME_LENGTH:
             raise self.error(
-                f"the node name {quoted(name)} holds a control character or a line break, or is "
-                f"past the limit of {limits.MAX_NAME_LENGTH:,} characters. Rename the node.",
+                f"the node name {quoted(name)} is past the limit of "
+                f"{limits.MAX_NAME_LENGTH:,} characters. Rename the node.",
                 place,
+            )
+        if _UNPRINTABLE.search(name):
+            raise self.error(
+                f"the node name {quoted(name)} holds a control character. Remove it.", place
             )
         number = self.nodes[name] = len(self.nodes)
         if number >= limits.MAX_NODES:
             limits.check_size(self.origin, nodes=number + 1)
+        if not name.isascii():
+            self._accented[unicodedata.normalize("NFC", name)] = number
         return number
-
-    def declare(self, name: str, place: int | None = None) -> int:
-        """Add a node from a list that may name each only once."""
-        if name.strip() in self.nodes:
-            raise self.error(f"node {quoted(name)} is listed twice. Give each its own id.", place)
-        return self.node(name, place)
-
-    def declared(self, name: str, place: int | None = None) -> int:
-        """The number of a link's end, in a format that lists its nodes."""
-        if name.strip() and name.strip() not in self.nodes:
-            hint = suggestion(name, self.nodes) or " Add it there."
-            raise self.error(
-                f"a link ends at {quoted(name)}, which is not a listed node.{hint}", place
-            )
-        return self.node(name, place)
 
     def label(self, node: int, text: str) -> None:
         if text := _UNPRINTABLE.sub(" ", text).strip():

@@ -11,7 +11,6 @@ from topologies.weights import parse_number
 
 Mark: TypeAlias = Literal[".", ","]
 
-_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \u00a0\u202f]*(?:[eE][-+]?\d+)?")  # noqa: RUF001
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?"),
@@ -27,7 +26,10 @@ class Style(NamedTuple):
 
 
 def looks_numeric(text: str) -> bool:
-    return text.isdigit() or _NUMERIC.fullmatch(text) is not None
+    """Whether the text is a number under either decimal mark."""
+    if not text or text[0].isalpha():
+        return False
+    return read_number(text, ".") is not None or read_number(text, ",") is not None
 
 
 def decimal_style(texts: Iterable[str]) -> Style:
@@ -79,7 +81,7 @@ def _fault(text: str, mark: Mark, noun: str) -> str:
             "read with. Use one decimal mark throughout"
         )
     if re.fullmatch(r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?", text):
-        return f"the {noun} {quoted(text)} has over 80 digits or an exponent past 99. Shorten it"
+        return f"the {noun} {quoted(text)} has over 200 digits or an exponent past 99. Shorten it"
     return f"the {noun} {quoted(text)} is not a number. Write a plain one, such as 12{mark}5"
 
 

@@ -7,6 +7,9 @@ from typing import TypeAlias
 
 Notify: TypeAlias = Callable[[str], None]
 
+_MOST_COMPARED = 20_000
+"""Keeps the search for a mistyped name under a second."""
+
 
 def quoted(text: str) -> str:
     """Text from a file, short and with its control characters escaped."""
@@ -27,6 +30,12 @@ def suggestion(typed: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     wanted = typed.casefold()
     close = [name for name in by_folded if name.lstrip("0") == wanted.lstrip("0")]
-    close = close or difflib.get_close_matches(wanted, by_folded)
+    candidates: Iterable[str] = by_folded
+    if len(by_folded) > _MOST_COMPARED:
+        # A single slip leaves one half of a name as it was.
+        start, end = wanted[: len(wanted) // 2], wanted[len(wanted) // 2 :]
+        candidates = (name for name in by_folded if name.startswith(start) or name.endswith(end))
+    candidates = list(islice(candidates, _MOST_COMPARED))
+    close = close or difflib.get_close_matches(wanted[:200], candidates)
     close = close or [name for name in by_folded if wanted and wanted in name][:3]
     return f" Did you mean {' or '.join(quoted(by_folded[name]) for name in close)}?" * bool(close)

@@ -27,8 +27,14 @@ def links_in_range(
     points = [_on_globe(*point[:2]) for point in positions] if geographic else positions
     if not points:
         return {}
+    extent = max(abs(axis) for point in points for axis in point)
+    if reach < 1e-11 * max(extent, 1e-6):
+        raise TopologyError(
+            f"{origin}: --range {reach:g} is too short to measure among coordinates up to "
+            f"{extent:g}. Check the range, and look for a mistyped coordinate."
+        )
     # Floats decide every pair but those within rounding error of the range itself.
-    slack = 1e-14 * (reach + max(abs(axis) for point in points for axis in point))
+    slack = 1e-14 * (reach + extent)
     crowding = Counter(tuple(axis // (reach / 2) for axis in point) for point in points)
     _check_count(origin, reach, sum(math.comb(count, 2) for count in crowding.values()))
 

@@ -42,7 +42,10 @@ def read_text(path: Path, draft: Draft, encoding: str | None, may_be_empty: bool
         raise draft.error("this is a tar archive. Unpack it, and name the file inside.")
     text = _decode(data, draft, encoding).replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise draft.error("this is binary data, not text. Export it as CSV or GraphML.")
+        raise draft.error(
+            "here is a NUL byte, so this is not plain text. Export it as CSV or GraphML.",
+            text.count("\n", 0, text.index("\x00")) + 1,
+        )
     if (not text or text.isspace()) and not may_be_empty:
         raise draft.error("the file is empty. It needs at least one link, such as `a b 1`.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -94,7 +97,8 @@ def _unpack(data: bytes, draft: Draft) -> bytes:
 
 
 def _decode(data: bytes, draft: Draft, chosen: str | None) -> str:
-    encoding = chosen or _marked_encoding(data)
+    marked = (encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark))
+    encoding = next(marked, None) or chosen or _evident_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -116,10 +120,7 @@ def _decode(data: bytes, draft: Draft, chosen: str | None) -> str:
     return text
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
+def _evident_encoding(data: bytes) -> str | None:
     # Without a mark, UTF-16 shows by the zero half of every Latin letter, digit and separator.
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if abs(even - odd) > min(len(data), 4096) // 8:

@@ -54,7 +54,7 @@ def decimal_mark(draft: Draft, texts: Iterable[str]) -> Mark:
         return draft.mark
     mark, doubt = decimal_style(texts)
     # Spreadsheets separate by semicolons where the decimal mark is a comma.
-    semicolons = "separated by semicolons" in draft.reading
+    semicolons = draft.separator == ";"
     if doubt and mark == "," and not semicolons:
         raise draft.error(
             f"in {quoted(doubt)} the comma may mark decimals or thousands. "

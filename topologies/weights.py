@@ -12,12 +12,12 @@ from topologies.topology import Topology, TopologyError
 
 Exact: TypeAlias = int | Decimal | Fraction
 
-_NUMBER = re.compile(r"[+-]?(?:\d{1,80}(?:\.\d{0,80})?|\.\d{1,80})(?:[eE][+-]?0?\d{1,2})?", re.A)
+_NUMBER = re.compile(r"[+-]?(?:\d{1,200}(?:\.\d{0,200})?|\.\d{1,200})(?:[eE][+-]?0?\d{1,2})?", re.A)
 
 
 def parse_number(text: str) -> int | Decimal | None:
     """A plain finite number, exactly. Its size is bounded, so that arithmetic stays cheap."""
-    if text.isdigit() and text.isascii() and len(text) <= 80:
+    if text.isdigit() and text.isascii() and len(text) <= 200:
         return int(text)
     return Decimal(text) if _NUMBER.fullmatch(text) else None
 

@@ -1,6 +1,5 @@
 """`sleepwalk topology`: list, show and convert."""
 
-import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,6 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
+from sleepwalk.cli.options import examples
+from sleepwalk.cli.terminal import print_json, printable
 from sleepwalk.cli.topology_options import (
     EndpointsOption,
     FormatOption,
@@ -29,7 +30,7 @@ app = typer.Typer(help="List, inspect and convert topologies.", no_args_is_help=
 
 
 def _examples(*commands: str) -> str:
-    return "\n\n".join(["Examples:", *(f"sleepwalk topology {command}" for command in commands)])
+    return examples(*(f"sleepwalk topology {command}" for command in commands))
 
 
 @app.command("list", epilog=_examples("list", "list zoo"))
@@ -88,7 +89,7 @@ def show(
     topology = load_with_notices(spec, range, endpoints, weight, symmetrize, format)
     facts = _facts(topology, 0 if source is None else find_node(topology, source))
     if as_json:
-        typer.echo(json.dumps(facts))
+        print_json(facts)
     else:
         _print_rows(_fact_rows(topology, facts))
 
@@ -189,4 +190,4 @@ def _fact_rows(topology: Topology, facts: dict[str, Any]) -> list[tuple[str, str
 def _print_rows(rows: Sequence[tuple[str, str]], indent: str = "") -> None:
     width = max(len(name) for name, _ in rows)
     for name, text in rows:
-        typer.echo(f"{indent}{name:<{width}}  {text}")
+        typer.echo(f"{indent}{name:<{width}}  {printable(text)}")

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from sleepwalk.cli.terminal import printable
 from topologies.options import ReadOptions
 from topologies.topology import Topology
 
@@ -84,4 +85,4 @@ def load_with_notices(
 
 def print_notice(notice: str) -> None:
     colour = "yellow" if notice.startswith("Warning") else None
-    typer.secho(notice, err=True, fg=colour, dim=colour is None)
+    typer.secho(printable(notice), err=True, fg=colour, dim=colour is None)

@@ -51,7 +51,7 @@ FORMATS = {
         gml.write_gml,
         r"(?:(?:Creator|Version)\s.*+\s*+)*graph\s*\[",
     ),
-    "k7": Format("a k7 trace", (".k7",), k7.read_k7, None, r"\{.*+\s++(?![\s\"{}]).*\bpdr\b"),
+    "k7": Format("a k7 trace", (".k7",), k7.read_k7, None, r"\{.*+\s++[^:\n]*\bpdr\b"),
     "json": Format(
         "JSON", (".json",), json_graph.read_json, json_graph.write_json, r'\{\s*"|\[\s*[{\[]'
     ),
@@ -78,7 +78,7 @@ FORMATS = {
         (".dot", ".gv"),
         dot.read_dot,
         dot.write_dot,
-        r'(?:strict\s+)?(?:di)?graph\b\s*+(?:"[^"]*"|[\w.]+)?\s*+\{(?![\'}].*\n.)',
+        r'(?:strict\s+)?(?:di)?graph\b\s*+(?:"[^"]*"|[\w.]+)?\s*+\{(?!\')',
     ),
     "ldbc": Format("LDBC", (".e", ".v"), link_table.read_ldbc),
 }

@@ -33,7 +33,7 @@ class _Reader:
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.edges: list[tuple[str, str, Direction, int, dict[str, str]]] = []
         self.graphs = 0
-        self.parser = expat.ParserCreate()
+        self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self.start
         self.parser.EndElementHandler = self.end
@@ -127,7 +127,7 @@ def read_graphml(text: str, draft: Draft, request: Request) -> None:
     body = text.lstrip()
     reader = _Reader(draft, text.count("\n", 0, len(text) - len(body)))
     try:
-        reader.parser.Parse(body, True)
+        reader.parser.Parse(body.encode(errors="replace"), True)
     except expat.ExpatError as error:
         raise draft.error(
             f"this is not well-formed XML at column {error.offset + 1}: "

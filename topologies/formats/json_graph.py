@@ -15,6 +15,8 @@ from topologies.topology import Topology
 from topologies.weights import distance_text
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_COMMENT = re.compile(rf"({_STRING.pattern})|(?://|#).*|/\*(?s:.*?)(?:\*/|\Z)")
+_LAST_COMMA = re.compile(rf"({_STRING.pattern})|,(?=\s*+[\]}}])")
 _NESTED = ("data", "properties", "attributes", "metadata", "location", "position")
 
 
@@ -55,7 +57,13 @@ def read_json(text: str, draft: Draft, request: Request) -> None:
 
 
 def _parse(text: str, draft: Draft) -> Any:
-    brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
+    structure = _STRING.sub("", text)
+    if re.search(r"[/#]|,\s*+[\]}]", structure):
+        # Files kept by hand gather comments and last commas. Line numbers stay as they are.
+        text = _COMMENT.sub(lambda match: match[1] or "\n" * match[0].count("\n"), text)
+        text = _LAST_COMMA.sub(lambda match: match[1] or " ", text)
+        structure = _STRING.sub("", text)
+    brackets = re.sub(r"[^\[\]{}]+", "", structure)
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
     if any(depth > limits.MAX_NESTING for depth in depths):
         raise draft.too_deep()
@@ -75,8 +83,8 @@ def _parse(text: str, draft: Draft) -> Any:
         )
     except json.JSONDecodeError as error:
         raise draft.error(
-            f"this is not valid JSON at column {error.colno}: {error.msg}. Look for a comment, "
-            "a stray comma, a wrong quote or a missing end.",
+            f"this is not valid JSON at column {error.colno}: {error.msg}. Look for a "
+            "missing comma, a wrong quote or a missing end.",
             error.lineno,
         ) from None
 

@@ -4,15 +4,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from topologies import columns, limits
 from topologies.draft import Draft
 from topologies.formats.request import Request
-from topologies.formats.rows import Row, Sheet, split_sheet
+from topologies.formats.rows import MOST_TITLE_ROWS, Row, Sheet, split_sheet
 from topologies.numerals import looks_numeric
 from topologies.phrases import counted, listed, quoted
 
-_MOST_TITLE_ROWS = 20
+_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "average", "mean"}
 
 
 @dataclass
@@ -24,13 +25,15 @@ class Table:
     rows: list[Row]
     node_count: int | None = None
     """What a count line announced."""
+    open_ended: bool = False
+    """Whether rows of two cells end in a separator, as if a third were missing."""
 
     def column(self, at: int) -> list[str]:
         return [row.cells[at] for row in self.rows]
 
 
 def read_table(text: str, draft: Draft, request: Request) -> Table:
-    sheet = split_sheet(text, draft, request.separator)
+    sheet = split_sheet(text, draft, request.separator, request.options.range is not None)
     if not sheet.rows:
         raise draft.error("the file is empty but for comments. It needs a link, such as `a b 1`.")
     header, rows = _split_header(sheet, draft, request)
@@ -42,6 +45,8 @@ def read_table(text: str, draft: Draft, request: Request) -> Table:
     if not rows:
         raise draft.error("it has a header and no rows, so it is empty. Add the data.")
     limits.check_size(draft.origin, links=len(rows))
+    if header:
+        _check_for_totals(rows, draft)
 
     names = list(request.columns or (header.cells if header else ()))
     width = len(names) or _data_width(rows)
@@ -51,7 +56,8 @@ def read_table(text: str, draft: Draft, request: Request) -> Table:
     repeated = {name for name, count in Counter(names).items() if count > 1}
     names = [f"{name} ({at})" if name in repeated else name for at, name in enumerate(names, 1)]
     draft.reading.append(f"header on line {header.line}" if header else "no header")
-    return Table(names, bool(header or request.columns), rows, node_count)
+    open_ended = width == 2 and sheet.separator in ",;" and text.rstrip().endswith(sheet.separator)
+    return Table(names, bool(header or request.columns), rows, node_count, open_ended)
 
 
 class _Body:
@@ -85,12 +91,25 @@ class _Body:
             and not any(map(looks_numeric, cells))
         )
 
-    def is_title(self, row: Row) -> bool:
-        filled = [cell for cell in row.cells if cell]
-        if len(filled) == self.width or any(map(looks_numeric, filled[:2])):
-            return False
-        wordy = len(filled) > self.width and not any(map(looks_numeric, filled[2:3]))
-        return (len(filled) == 1 or wordy or 0 in self.numeric) and not self.names_a_node(row)
+    def is_foreign(self, row: Row) -> bool:
+        """Whether the row starts with words that no other row uses."""
+        return not any(map(looks_numeric, row.cells[:1])) and not self.names_a_node(row)
+
+    def title_length(self) -> int:
+        """How many rows at the top can be neither data nor the header."""
+        head = self.rows[:MOST_TITLE_ROWS]
+        for at, (row, below) in enumerate(pairwise(head)):
+            filled = [cell for cell in row.cells if cell]
+            # `New York Boston 5` is a link that lacks its quotes, so a title ends in a word.
+            prose = not any(map(looks_numeric, filled[1:3] + filled[-1:])) and (
+                len(filled) > self.width or 0 in self.numeric
+            )
+            over_header = self.text_over_numbers(below) and self.is_foreign(below)
+            if len(filled) == self.width or not self.is_foreign(row):
+                return at
+            if not (len(filled) == 1 or prose or over_header):
+                return at
+        return len(head) - 1
 
 
 def _split_header(sheet: Sheet, draft: Draft, request: Request) -> tuple[Row | None, list[Row]]:
@@ -102,10 +121,14 @@ def _split_header(sheet: Sheet, draft: Draft, request: Request) -> tuple[Row | N
     start = _known_header(body, request)
     found = start is not None
     if start is None:
-        start = 0
-        while start < min(len(rows) - 1, _MOST_TITLE_ROWS) and body.is_title(rows[start]):
-            start += 1
+        start = body.title_length()
         first = rows[start]
+        if len(first.cells) == 2 < body.width and body.is_foreign(first):
+            raise draft.error(
+                f"after {listed(first.cells)} a value, such as the weight, is missing. Fill it in "
+                "or, if this is a title, start the line with #.",
+                first.line,
+            )
         found = bool(request.header)
         if not found and body.text_over_numbers(first) and not body.names_a_node(first):
             found = True
@@ -118,20 +141,24 @@ def _split_header(sheet: Sheet, draft: Draft, request: Request) -> tuple[Row | N
         draft.reading.append(f"title of {counted(start, 'line')} skipped ({title})")
     if found:
         return rows[start], rows[start + 1 :]
-    commented = _commented_header(sheet, rows[start], body.width, request)
     first = rows[start]
-    lone = len(rows) > start + 2 and not body.numeric and not body.names_a_node(first)
-    if not commented and (lone or _names_columns(first.cells, request)):
+    commented = _commented_header(sheet, first, body.width, request)
+    # Two names that appear nowhere else, where no number shows that the row is data.
+    unlike_the_rest = not body.numeric or (
+        body.numeric[:2] == [0, 1] and not any(map(looks_numeric, first.cells[:2]))
+    )
+    odd = len(rows) > start + 1 and unlike_the_rest and body.is_foreign(first)
+    if not commented and not request.columns and (odd or _names_columns(first.cells, request)):
         draft.warnings.append(
             f"line {first.line} ({listed(first.cells)}) is taken as data. "
-            "If it is the header, add --format header=yes."
+            "If it is a header or title, add --format header=yes."
         )
     return commented, rows[start:]
 
 
 def _known_header(body: _Body, request: Request) -> int | None:
     """The first row that names columns which we or the user know."""
-    for at, row in enumerate(body.rows[:_MOST_TITLE_ROWS]):
+    for at, row in enumerate(body.rows[:MOST_TITLE_ROWS]):
         if not _names_columns(row.cells, request):
             continue
         if body.numeric and len(row.cells) > 2:
@@ -243,6 +270,21 @@ def _first_number(names: set[str], count: int) -> int | None:
         for name in names
     )
     return first if plain else None
+
+
+def _check_for_totals(rows: list[Row], draft: Draft) -> None:
+    line, cells = rows[-1]
+    word = next(filter(None, cells), "")
+    if (
+        len(rows) > 2
+        and columns.plain(word) in _TOTALS
+        and not any(word in row.cells for row in rows[:-1])
+    ):
+        raise draft.error(
+            f"{quoted(word)} looks like a row of totals. Remove it or, if it is a node, "
+            "move the row up.",
+            line,
+        )
 
 
 def _commonest_width(rows: Sequence[Row]) -> int:

@@ -11,7 +11,7 @@ from topologies.formats.position_table import add_positions
 from topologies.formats.request import Request
 from topologies.formats.rows import COMMENT_MARKS, numbered_lines, quote_cell, split_words
 from topologies.numerals import looks_numeric
-from topologies.phrases import counted, listed, quoted, suggestion
+from topologies.phrases import listed, quoted, suggestion
 from topologies.source import PACKED_SUFFIXES, read_text
 from topologies.topology import Topology
 from topologies.weights import distance_text
@@ -58,7 +58,7 @@ def read_ldbc(text: str, draft: Draft, request: Request) -> None:
         beside = Draft(str(other))
         other_text = read_text(other, beside, request.encoding, may_be_empty=given_nodes)
         node_text, text = (text, other_text) if given_nodes else (other_text, text)
-        node_list = replace(draft if given_nodes else beside, nodes=draft.nodes)
+        node_list = replace(draft, origin=draft.origin if given_nodes else beside.origin)
         for line, content in numbered_lines(node_text, node_list):
             if not content.lstrip().startswith(COMMENT_MARKS) and (words := split_words(content)):
                 node_list.declare(words[0], line)
@@ -99,13 +99,14 @@ def _read_with_dicts(text: str, draft: Draft) -> bool:
 
 def _check_for_positions(table: Table, draft: Draft) -> None:
     """`id x y` looks like `from to weight`, but names each node once in its first column."""
-    if len(table.names) not in (3, 4) or len(table.rows) < 3:
+    if len(table.names) not in (3, 4) or len(table.rows) < 2 or table.node_count:
         return
     first, second, third = map(table.column, range(3))
     if len(set(first)) < len(first) or not all(map(looks_numeric, second + third)):
         return
-    strangers = set(second) - set(first)
-    if any(not name.isdigit() for name in strangers):
+    names = set(first)
+    unlike_names = sum(not cell.isdigit() and cell not in names for cell in second)
+    if unlike_names and not any(looks_numeric(name) and not name.isdigit() for name in names):
         raise draft.error(
             f"its rows look like positions (id x y), not like links. {_ADD_RANGE}, "
             "or read them as links with --format edges."
@@ -121,34 +122,24 @@ def _add_links(table: Table, draft: Draft, request: Request) -> None:
     source, target = _endpoints(table, draft, request)
     draft.reading.append(f"ends {quoted(table.names[source])} and {quoted(table.names[target])}")
     node = draft.declared if draft.nodes else draft.node
-    kept, lone = [], []
-    for row in table.rows:
-        line, cells = row
-        if not cells[target] and cells.count("") == len(cells) - 1 and cells[source]:
-            if "separated by spaces" in draft.reading:
-                raise draft.error(
-                    f"{quoted(cells[source])} stands alone: a link's other end is missing. "
-                    "Add it, or start a remark with #.",
-                    line,
-                )
-            node(cells[source], line)
-            lone.append(f"{quoted(cells[source])} on line {line}")
-            continue
+    for line, cells in table.rows:
+        if not (cells[source] and cells[target]):
+            raise draft.error(
+                f"a link needs two ends, and here is only {listed(filter(None, cells))}. Start a "
+                "remark or a row of units with #, and write a node without links as a loop.",
+                line,
+            )
         draft.link(node(cells[source], line), node(cells[target], line), Direction.UNSTATED, line)
-        kept.append(row)
-    if lone:
-        draft.warnings.append(
-            f"{counted(len(lone), 'row')} with one name and nothing else taken as a node, "
-            f"first {lone[0]}. Start a remark with #."
-        )
     add_counted_nodes(table, draft)
 
     draft.tabular = True
     for at, name in enumerate(table.names):
-        cells = [row.cells[at] for row in kept]
-        if at not in (source, target) and (any(cells) or columns.names_weight(name)):
+        cells = [] if at in (source, target) or _is_index(table, at) else table.column(at)
+        if any(cells) or (cells and columns.names_weight(name)):
             draft.attributes[name] = dict(enumerate(cells))
             draft.column_numbers[str(at + 1)] = name
+    if not table.has_header and table.open_ended:
+        draft.attributes["column 3"] = {}
     if not table.has_header and len(draft.attributes) == 1:
         draft.weight = next(iter(draft.attributes))
 
@@ -169,11 +160,14 @@ def _endpoints(table: Table, draft: Draft, request: Request) -> tuple[int, int]:
             "add --format separator=comma (or tab, semicolon, bar, space).",
             table.rows[0].line,
         )
-    unnamed_index = table.has_header and names[0] == "column 1"
     plausible = [
         at
-        for at in filled[unnamed_index:]
-        if not columns.names_serial(names[at]) and not columns.names_weight(names[at])
+        for at in filled
+        if not (
+            _is_index(table, at)
+            or columns.names_serial(names[at])
+            or columns.names_weight(names[at])
+        )
     ]
     source, target = pairs[0] if pairs else (plausible if len(plausible) > 1 else filled)[:2]
     if len(pairs) > 1 or (not pairs and len(filled) > 3):
@@ -182,6 +176,11 @@ def _endpoints(table: Table, draft: Draft, request: Request) -> tuple[int, int]:
             "Confirm or change that with --endpoints FROM,TO."
         )
     return source, target
+
+
+def _is_index(table: Table, at: int) -> bool:
+    """Whether this is a first column without a name, as pandas and R put their row numbers in."""
+    return at == 0 and table.has_header and table.names[0] == "column 1"
 
 
 def _chosen_column(table: Table, wanted: str, draft: Draft) -> int:

@@ -13,6 +13,7 @@ from topologies.formats.request import SEPARATORS
 from topologies.numerals import looks_numeric
 
 COMMENT_MARKS = ("#", "%", "//")
+MOST_TITLE_ROWS = 20
 
 _SAMPLE_LINES = 200
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
@@ -38,11 +39,16 @@ def numbered_lines(text: str, draft: Draft) -> Iterator[tuple[int, str]]:
     return (pair for pair in enumerate(_lines(text, draft), start=1) if pair[1].strip())
 
 
-def split_sheet(text: str, draft: Draft, separator: str | None) -> Sheet:
+def split_sheet(text: str, draft: Draft, separator: str | None, row_per_node: bool) -> Sheet:
     lines = _lines(text, draft)
+    if len(lines) > limits.MAX_NODES:
+        # Lines that surely are rows, so that a table far too long is refused before it is split.
+        rows = sum(line[:1].isalnum() for line in lines) - MOST_TITLE_ROWS
+        limits.check_size(draft.origin, nodes=rows * row_per_node, links=rows)
     if declared := re.fullmatch(r'"?sep=([,;|\t])"?[,;\t ]*', lines[0], re.I):  # Excel's hint
         separator, lines[0] = separator or declared[1], ""
     separator = separator or _find_separator(lines)
+    draft.separator = separator
     sheet = Sheet(separator, [], [])
     numbered = enumerate(lines, start=1)
     for number, line in numbered:
@@ -158,7 +164,11 @@ def _find_separator(lines: list[str]) -> str:
         # `a b 1,5` and `1 2<tab>3` split evenly at the comma or the tab too, but wrongly.
         decimals_only = all(_DECIMAL_COMMA.fullmatch(word) for word in words if "," in word)
         tabs = _agreement(sample, "\t")[1]
-        if decimals_only and (tabs == 0 or (tabs == 2 and all(map(looks_numeric, words)))):
+        stray_tab = tabs == 2 and (
+            all(map(looks_numeric, words))
+            or all(looks_numeric(line.rpartition("\t")[2].strip()) for line in sample[-20:])
+        )
+        if decimals_only and (tabs == 0 or stray_tab):
             return " "
     scores = {mark: _agreement(sample, mark)[0] for mark in SEPARATORS.values()}
     # Spaces also come with names and after commas, so a mark in most lines wins over them.
