@@ -25,3 +25,8 @@ def always_awake_floor(job: Job, problem: Problem = "sssp") -> int:
             graph, sources, cutoff, lambda _u, _v, link: link["weight"] * n + 1
         ).values()
     )
+
+
+def beats_floor(awake: int, floor: int) -> bool:
+    """Leaving out only the quiet round, as a plain flood does, saves nothing by sleeping."""
+    return awake < floor - 1

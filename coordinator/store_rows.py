@@ -17,7 +17,7 @@ _json = json.JSONEncoder(separators=(",", ":")).encode
 
 
 def storable(text: str) -> str:
-    """File names may hold bytes that are not UTF-8, which SQLite refuses."""
+    """File names and JSON escapes can hold lone surrogates, which SQLite refuses."""
     return text.encode(errors="backslashreplace").decode()
 
 
@@ -84,10 +84,11 @@ def _node_rows(record: RunRecord) -> Iterator[tuple[Any, ...]]:
     topology = record.topology
     answers = record.answers() if record.request.problem in ("sssp", "bfs") else None
     for node, result in enumerate(record.results):
+        label = topology.labels[node] if topology.labels else None
         yield (
             node,
             topology.names[node],
-            topology.labels[node] if topology.labels else None,
+            label and storable(label),
             _json(topology.positions[node]) if topology.positions else None,
             *(answers[node] if answers else Answer(None, None, None)),
             record.awake[node],

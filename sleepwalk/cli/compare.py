@@ -119,7 +119,7 @@ def compare(
         print_json(document)
     else:
         _print_table(document)
-        _print_verdict(document, {entry.algorithm for entry in rivals})
+        _print_verdict(document, list(plans), [entry.algorithm for entry in rivals])
     if failed := [entry for entry in entries if entry.status == "failed"]:
         raise RunFailed("\n".join(f"{entry.algorithm}: {entry.reason}" for entry in failed))
 
@@ -152,14 +152,17 @@ def _print_table(document: dict[str, Any]) -> None:
     say()
 
 
-def _print_verdict(document: dict[str, Any], rivals: set[str]) -> None:
+def _print_verdict(document: dict[str, Any], tried: list[str], rivals: list[str]) -> None:
+    from coordinator.floor import beats_floor
     from sleepwalk.cli.summary import item
 
     entries = {each["algorithm"]: each for each in document["algorithms"]}
     floor, cheapest = document["always_awake_floor"], document["cheapest"]
     if cheapest is not None:
         worst = entries[cheapest]["awake"]["max"]
-        item("Cheapest", f"{cheapest}: its worst node is awake {counted(worst, 'round')}", "green")
+        unfinished = any(entries[name]["status"] != "done" for name in tried)
+        winner = f"{cheapest}, of those that finished" if unfinished else cheapest
+        item("Cheapest", f"{winner}: its worst node is awake {counted(worst, 'round')}", "green")
         thrifty = document["cheapest_in_joules"]
         item(
             "Joules",
@@ -167,8 +170,7 @@ def _print_verdict(document: dict[str, Any], rivals: set[str]) -> None:
             f"Modelled: {document['profile']}, rounds of {duration(document['slot_s'])}",
         )
     if floor is not None:
-        winners = [name for name in entries if name in rivals]
-        winners = [name for name in winners if entries[name]["awake"]["max"] < floor]
+        winners = [name for name in rivals if beats_floor(entries[name]["awake"]["max"], floor)]
         verdict = f"Beaten by {', '.join(winners)}." if winners else "Nothing here beats it."
         item("Floor", f"always-awake Bellman-Ford, stopped by an oracle. {verdict}")
     for name, entry in entries.items():

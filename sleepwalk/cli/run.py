@@ -131,10 +131,10 @@ def run(
     )
     same_input = [
         *(("--source", name) for name in source or ()),
-        ("--threshold", None if plan.request.problem == "bfs" else threshold),
+        ("--threshold", threshold),
         ("--range", range and str(range).removesuffix(".0")),
         ("--endpoints", endpoints),
-        ("--weight", weight),
+        ("--weight", "none" if plan.request.problem == "bfs" else weight),
         ("--symmetrize", symmetrize),
         ("--format", format),
     ]

@@ -2,6 +2,7 @@
 
 import json
 
+from coordinator.floor import beats_floor
 from coordinator.record import RunRecord
 from sleepwalk.cli.terminal import print_table, say
 from sleepwalk.energy import Energy, energy_of
@@ -145,13 +146,14 @@ def _print_floor(record: RunRecord, compare_command: str) -> None:
     if floor is None:
         return
     item("Floor", f"{counted(floor, 'round')}: always-awake Bellman-Ford, stopped by an oracle")
-    if worst < floor:
+    if beats_floor(worst, floor):
         saved = percent(1 - worst / floor)
         item("", f"This run beats it: the worst node is awake {saved} less.", "green")
-    elif worst == floor:
-        item("", "The worst node is awake exactly that long.")
+    elif worst <= floor:
+        item("", "This run is level with it.")
     else:
-        factor = f"{worst / floor:,.1f} times as long" if worst >= 1.1 * floor else "longer"
+        factor = f"{worst / floor:,.{int(worst < 10 * floor)}f} times as long"
+        factor = factor if worst >= 1.1 * floor else "a little longer"
         item("", f"The floor is lower: the worst node is awake {factor}.", "yellow")
         item("", "To find the cheapest algorithm for this network:")
         say(" " * _LABEL_WIDTH + compare_command, wrap=False)

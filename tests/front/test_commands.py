@@ -61,6 +61,11 @@ def test_a_summary_that_beats_the_floor_says_so(cli):
     assert "and 390 more" in out
 
 
+def test_saving_only_the_quiet_round_is_no_win(cli):
+    assert "level with it" in cli("run line:6 --on sim -a flood").out
+    assert "Nothing here beats it" in cli("compare line:6 -a flood").out
+
+
 def test_a_hand_over_is_reported(cli):
     assert "handed over to sssp" in cli("run example:campus --on sim -a sweep --param budget=0").out
 
@@ -106,6 +111,7 @@ def test_bfs_answers_in_hops(cli):
     run = cli(f"{SIM} -a bfs --json").json
     assert (run["distances"]["d"], run["always_awake_floor"]) == (2, 3)
     assert cli("path d --json").json["path"] == ["a", "c", "d"]
+    assert "compare links.csv --weight none" in cli(f"{SIM} -a bfs").out
 
 
 def test_all_pairs_answer_per_source(cli):

@@ -36,7 +36,8 @@ def test_those_that_apply_are_run_and_the_rest_skipped_with_a_reason(cli, folder
 
 
 def test_hop_counts_compete_only_where_they_are_the_distances(cli):
-    assert cli("compare line:6 --json").json["cheapest"] == "flood"
+    assert by_name(cli("compare line:6,weights=1..1 --json").json)["bfs"]["status"] == "done"
+    assert "Cheapest   flood" in cli("compare line:6,weights=1..1 -a dijkstra -a flood").out
     out = cli("compare links.csv -a flood -a dijkstra").out
     assert "Cheapest   dijkstra" in out and "Not ranked flood" in out
 
@@ -45,7 +46,7 @@ def test_one_that_takes_too_long_is_skipped(cli, folder):
     (folder / "mine.py").write_text(MINE)
     out = cli("compare line:3 -a mine.py:endless -a flood --time-limit 50ms").out
     assert "mine.py:endless: would take too long: after 50 ms" in out
-    assert "Cheapest   flood" in out
+    assert "Cheapest   flood, of those that finished" in out
 
 
 def test_a_wrong_one_cannot_win(cli, folder):
