@@ -5,7 +5,18 @@ from typing import Annotated
 import typer
 
 from node.version import __version__
-from sleepwalk.cli import algorithms, compare, compose, distances, energy, lab, run, runs, topology
+from sleepwalk.cli import (
+    algorithms,
+    compare,
+    compose,
+    distances,
+    energy,
+    lab,
+    report,
+    run,
+    runs,
+    topology,
+)
 from sleepwalk.cli.options import examples
 
 _RUN, _READ, _SET_UP = "Run", "Read a stored run", "Set up"
@@ -51,6 +62,7 @@ app.command(epilog=distances.DISTANCES_EPILOG, rich_help_panel=_READ)(distances.
 app.command(epilog=distances.PATH_EPILOG, rich_help_panel=_READ)(distances.path)
 app.command(epilog=distances.OUTPUTS_EPILOG, rich_help_panel=_READ)(distances.outputs)
 app.command(epilog=energy.EPILOG, rich_help_panel=_READ)(energy.energy)
+app.command(epilog=report.EPILOG, rich_help_panel=_READ)(report.report)
 app.command(epilog=runs.EPILOG, rich_help_panel=_READ)(runs.runs)
 app.add_typer(topology.app, name="topology", rich_help_panel=_SET_UP)
 app.command(epilog=compose.EPILOG, rich_help_panel=_SET_UP)(compose.compose)

@@ -1,0 +1,65 @@
+"""`sleepwalk report`: a stored run as a web page."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from node.errors import UsageError
+from sleepwalk.cli import options as shared
+from sleepwalk.cli.distances import AllPairsSourceOption
+from sleepwalk.cli.stored import open_run
+from sleepwalk.cli.terminal import notice, say
+
+EPILOG = shared.examples(
+    "sleepwalk report --out run.html",
+    "sleepwalk report --run 3 --source library --out library.html",
+    "sleepwalk report --rounds 50000..60000 --out detail.html",
+)
+
+_ROUND = r"\s*([0-9]{1,19}|[0-9]{1,3}(?:[,_][0-9]{3}){1,6})\s*"
+
+
+def report(
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="FILE.html", help="The page to write.")
+    ],
+    run: shared.RunOption = None,
+    source: AllPairsSourceOption = None,
+    rounds: Annotated[
+        str | None,
+        typer.Option(
+            "--rounds",
+            metavar="FIRST..LAST",
+            help="Keep only these rounds in the raster, to see every wake of a very large run.",
+        ),
+    ] = None,
+    store: shared.StoreOption = None,
+) -> None:
+    """Write a web page: the network, who was awake when, and each node's energy.
+
+    The page is one file, and loads nothing from outside.
+    """
+    from sleepwalk.report import write_report
+    from topologies.names import find_node
+
+    window = None if rounds is None else _parse_rounds(rounds)
+    record = open_run(run, store)
+    start = None if source is None else find_node(record.topology, source)
+    raster = write_report(record, out, start, window)
+    if raster.grain > 1:
+        notice(
+            "There are too many wakes for one page, so the raster merges those within blocks of "
+            f"{raster.grain:,} rounds; totals stay exact. For detail, add --rounds FIRST..LAST."
+        )
+    megabytes = out.expanduser().stat().st_size / 1e6
+    say(f"Wrote run {record.id} to {out} ({megabytes:.1f} MB). Open it in a browser.", wrap=False)
+
+
+def _parse_rounds(text: str) -> tuple[int, int]:
+    if match := re.fullmatch(rf"{_ROUND}\.\.{_ROUND}", text):
+        first, last = (int(number.replace(",", "")) for number in match.groups())
+        if first <= last and last >= 1:
+            return first, last
+    raise UsageError(f"--rounds takes FIRST..LAST, such as 1..5000, not {text!r}")

@@ -1,0 +1,258 @@
+// The network with its shortest-path tree. It draws what is in view, and thins what is too much.
+
+const MOST_MARKERS = 4000;
+const MOST_LINKS = 15000;
+const MOST_LABELS = 64;
+const MOST_STEPS_NAMED = 24;
+const LINK_COLOUR = "#cdd4df";
+const TREE_COLOUR = "#47546b";
+const COOL_SCALE = ["#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154"];
+const HOT_SCALE = ["#ffe9a8", "#fdb454", "#f1703a", "#cb2f43", "#7d1250"];
+
+async function showNetwork(page) {
+  const { x, y, axes, yScale, lows, highs, parents, sources } = page.network;
+  const plot = byId("network-plot");
+  const nodes = upTo(x.length);
+  const unplaced = new Set(page.network.unplaced);
+  const isSource = new Set(sources);
+  const bounds = { left: minOf(x), right: maxOf(x), bottom: minOf(y), top: maxOf(y) };
+  const margin = { l: axes ? 56 : 8, r: 104, t: 8, b: axes ? 40 : 8 };
+  const isUnreached = (node) => page.columns.distance?.values[node] === null;
+  let colouring;
+  let view = null; // its centre, and how much of the whole network's frame it spans
+
+  /** The frame in pixels, and what it spans when it shows everything. */
+  function frame() {
+    const width = plot.clientWidth - margin.l - margin.r;
+    const [across, up] = [bounds.right - bounds.left, bounds.top - bounds.bottom];
+    const tallest = nodes.length > 150 ? 560 : 400;
+    const natural = yScale ? (width * up * yScale) / (across || up || 1) : tallest / 2;
+    const height = clamp(natural + 70, 170, tallest);
+    let [perX, perY] = [across / Math.max(width - 80, 40), up / (height - 56)];
+    if (yScale) {
+      perX = Math.max(perX, perY * yScale) || 1 / 100;
+      perY = perX / yScale;
+    }
+    return { width, height, spanX: perX * width, spanY: perY * height };
+  }
+
+  function visibleBox() {
+    const { spanX, spanY } = frame();
+    view ??= { x: (bounds.left + bounds.right) / 2, y: (bounds.bottom + bounds.top) / 2, wide: 1, high: 1 };
+    const [width, height] = [spanX * view.wide, spanY * view.high];
+    return { left: view.x - width / 2, bottom: view.y - height / 2, width, height };
+  }
+
+  /** For each node in view the one that is drawn for it: itself, or the highest of its patch. */
+  function standIns(box, inside, pixels) {
+    if (inside.length <= MOST_MARKERS) return new Map(inside.map((node) => [node, node]));
+    const side = Math.sqrt((pixels.width * pixels.height) / MOST_MARKERS);
+    const patchOf = (node) =>
+      Math.floor((((x[node] - box.left) / box.width) * pixels.width) / side) * MOST_MARKERS +
+      Math.floor((((y[node] - box.bottom) / box.height) * pixels.height) / side);
+    const height = (node) => (isSource.has(node) ? Infinity : (colouring.values[node] ?? -Infinity));
+    const highest = new Map();
+    for (const node of inside) {
+      const rival = highest.get(patchOf(node));
+      if (rival === undefined || height(node) > height(rival)) highest.set(patchOf(node), node);
+    }
+    return new Map(inside.map((node) => [node, highest.get(patchOf(node))]));
+  }
+
+  function linksIn(box, standIn) {
+    const [tree, others] = [new Map(), new Map()];
+    const misses = (a, b, low, size) => Math.max(a, b) < low || Math.min(a, b) > low + size;
+    lows.forEach((low, index) => {
+      const high = highs[index];
+      if (misses(x[low], x[high], box.left, box.width) || misses(y[low], y[high], box.bottom, box.height)) return;
+      const [a, b] = [standIn.get(low) ?? low, standIn.get(high) ?? high];
+      const kind = parents[low] === high || parents[high] === low ? tree : others;
+      if (a !== b) kind.set(Math.min(a, b) * nodes.length + Math.max(a, b), [a, b]);
+    });
+    return [[...tree.values()], [...others.values()]];
+  }
+
+  function lines(name, pairs, color, width) {
+    const stride = Math.ceil(pairs.length / MOST_LINKS);
+    const drawn = pairs.filter((_, index) => index % stride === 0);
+    const along = (axis) => drawn.flatMap(([a, b]) => [axis[a], axis[b], null]);
+    return { name, x: along(x), y: along(y), mode: "lines", line: { color, width }, hoverinfo: "skip" };
+  }
+
+  function markers(name, members, marker, hoverinfo = "none") {
+    const along = (axis) => members.map((node) => axis[node]);
+    return { name, x: along(x), y: along(y), customdata: members, mode: "markers", marker, hoverinfo };
+  }
+
+  /** Names above the nodes, leaving out those that would run into another. */
+  function labels(members, box, pixels, size) {
+    const placed = [];
+    for (const node of members) {
+      const text = plotlyText(page.names[node]);
+      const at = [((x[node] - box.left) / box.width) * pixels.width, ((y[node] - box.bottom) / box.height) * pixels.height];
+      const half = 3.3 * Math.min(page.names[node].length, 18) + 2;
+      const clashes = (other) => Math.abs(other.at[0] - at[0]) < other.half + half && Math.abs(other.at[1] - at[1]) < 13;
+      if (!placed.some(clashes)) placed.push({ node, text, at, half });
+    }
+    return {
+      ...markers("labels", placed.map(({ node }) => node), { size, opacity: 0 }, "skip"),
+      mode: "markers+text",
+      text: placed.map(({ text }) => text),
+      textposition: "top center",
+      textfont: { size: 11, color: INK, shadow: "0 0 2px #fff, 0 0 2px #fff, 0 0 3px #fff" },
+    };
+  }
+
+  function colourScale() {
+    const known = colouring.values.filter((value) => value !== null);
+    const [low, high] = known.length ? [minOf(known), maxOf(known)] : [0, 1];
+    const colours = ["distance", "output"].includes(colouring.key) ? COOL_SCALE : HOT_SCALE;
+    const ticks = { joules: { tickformat: ".3~s", ticksuffix: "J" }, awakeTime: { tickformat: ".3~s", ticksuffix: "s" } };
+    const fewWholes = known.every(Number.isInteger) && high - low < 6 && high < 1e9;
+    return {
+      cmin: low,
+      cmax: high > low ? high : low + (Math.abs(low) || 1),
+      colorscale: colours.map((colour, index) => [index / (colours.length - 1), colour]),
+      colorbar: {
+        title: { text: colouring.title, side: "right" },
+        thickness: 12,
+        outlinewidth: 0,
+        separatethousands: true,
+        ...(ticks[colouring.key] ?? (fewWholes && high > low ? { dtick: 1 } : {})),
+      },
+    };
+  }
+
+  /** From a node up to its source. The parents of a wrong run may go round in a circle. */
+  function pathFrom(node) {
+    const path = new Set();
+    for (let step = node; step !== null && !path.has(step); step = parents[step] ?? null) path.add(step);
+    return [...path];
+  }
+
+  function describePath(path) {
+    if (!path.length || !page.columns.distance) return tell("network-path");
+    const { title, texts } = page.columns.distance;
+    const name = make("b", {}, page.names[path[0]]);
+    if (isUnreached(path[0])) return tell("network-path", name, ` is ${texts[path[0]]}.`);
+    const steps = path.map((node) => page.names[node]).reverse();
+    if (steps.length > MOST_STEPS_NAMED) steps.splice(MOST_STEPS_NAMED / 2, steps.length - MOST_STEPS_NAMED, "…");
+    const length = title === "Hops" ? "" : `at distance ${texts[path[0]]}, `;
+    return tell("network-path", name, ` is ${length}${counted(path.length - 1, "hop")} away: ${steps.join(" → ")}`);
+  }
+
+  const draw = oncePerFrame(() => {
+    const [pixels, box] = [frame(), visibleBox()];
+    const within = (value, low, size) => value >= low && value <= low + size;
+    const inside = nodes.filter((node) => within(x[node], box.left, box.width) && within(y[node], box.bottom, box.height));
+    const standIn = standIns(box, inside, pixels);
+    const shown = [...new Set(standIn.values())];
+    const [tree, others] = linksIn(box, standIn);
+    const path = pathFrom(page.marked);
+    const size = clamp(130 / Math.sqrt(shown.length || 1), 5, 17);
+    const stroke = clamp(size / 7, 0.8, 2.2);
+    const coloured = shown.filter((node) => colouring.values[node] !== null);
+    const symbol = (node) => (isUnreached(node) ? "x" : unplaced.has(node) ? "diamond" : "circle");
+    const ring = (color) => ({ symbol: "circle-open", size: size + 9, color, line: { width: 2 } });
+    const named = new Set([...path.slice(0, 1), ...sources.slice(0, MOST_LABELS), ...(shown.length <= MOST_LABELS ? shown : [])]);
+    const traces = [
+      lines("links", others, LINK_COLOUR, Math.min(stroke, 1.2)),
+      lines("tree", tree, TREE_COLOUR, stroke),
+      lines("path", path.slice(1).map((node, index) => [path[index], node]), MARK, stroke + 1.5),
+      markers("blank", shown.filter((node) => colouring.values[node] === null), { symbol: "x", size: size * 0.75 + 1, color: "#98a2b3" }),
+      markers("nodes", coloured, {
+        ...colourScale(),
+        color: coloured.map((node) => colouring.values[node]),
+        symbol: coloured.map(symbol),
+        size,
+        line: { color: TREE_COLOUR, width: size > 7 ? 1 : 0 },
+      }),
+      markers("sources", shown.filter((node) => isSource.has(node)), ring(INK), "skip"),
+      markers("marked", path.slice(0, 1), ring(MARK), "skip"),
+      labels(named, box, pixels, size + 2),
+    ];
+    const axis = (index, low, span) => ({
+      range: [low, low + span],
+      visible: Boolean(axes),
+      title: { text: axes?.[index], standoff: 6 },
+      gridcolor: GRID,
+      zeroline: false,
+      exponentformat: "none",
+    });
+    const [merged, thinned] = [shown.length < inside.length, Math.max(tree.length, others.length) > MOST_LINKS];
+    tell(
+      "network-coarse",
+      merged && `${grouped(inside.length)} nodes are in view and ${grouped(shown.length)} are drawn: of those close together, the one with the highest value, with the links of all. `,
+      thinned && `There are too many links to draw, so this is an even sample of them. `,
+      (merged || thinned) && "Zoom in for the rest.",
+    );
+    describePath(path);
+    byId("network-out").disabled = view.wide >= 1 && view.high >= 1;
+    return drawPlot(plot, traces, {
+      margin: { ...margin, autoexpand: false },
+      height: pixels.height + margin.t + margin.b,
+      xaxis: axis(0, box.left, box.width),
+      yaxis: axis(1, box.bottom, box.height),
+    }, { doubleClick: false });
+  });
+
+  function zoom(factor, at = { x: 0.5, y: 0.5 }) {
+    const box = visibleBox();
+    if (view.wide * factor < 1e-7) return;
+    view = {
+      x: view.x + (at.x - 0.5) * box.width * (1 - factor),
+      y: view.y - (at.y - 0.5) * box.height * (1 - factor),
+      wide: Math.min(1, view.wide * factor),
+      high: Math.min(1, view.high * factor),
+    };
+    if (view.wide === 1 && view.high === 1) view = null;
+    draw();
+  }
+
+  function zoomToDragged(change) {
+    const [across, up] = [draggedRange(change, "xaxis"), draggedRange(change, "yaxis")];
+    if (!across && !up) return;
+    const { spanX, spanY } = frame();
+    if (across) Object.assign(view, { x: (across[0] + across[1]) / 2, wide: (across[1] - across[0]) / spanX });
+    if (up) Object.assign(view, { y: (up[0] + up[1]) / 2, high: (up[1] - up[0]) / spanY });
+    if (yScale) view.wide = view.high = Math.max(across ? view.wide : 0, up ? view.high : 0);
+    draw();
+  }
+
+  function reset() {
+    view = null;
+    draw();
+  }
+
+  const hasRoutes = Boolean(page.columns.distance);
+  tell(
+    "network-lead",
+    hasRoutes
+      ? "The dark links are the shortest-path tree that the nodes found. Click a node for its path, and drag to zoom."
+      : "This algorithm computes no routes, so there is no tree. Point at a node for its output, and drag to zoom.",
+  );
+  tell("network-note", page.network.notes.join(" "));
+  const stray = nodes.find(isUnreached);
+  showLegend("network-legend", [
+    hasRoutes && { name: "source", colour: INK, shape: "ring" },
+    hasRoutes && { name: "shortest-path tree", colour: TREE_COLOUR, shape: "line" },
+    { name: hasRoutes ? "other link" : "link", colour: LINK_COLOUR, shape: "line" },
+    stray !== undefined && { name: page.columns.distance.texts[stray], colour: MUTED, shape: "cross" },
+    unplaced.size > 0 && { name: "position estimated", colour: MUTED, shape: "diamond" },
+  ]);
+  const colourings = ["distance", "output", "awake", "joules", "awakeTime"]
+    .map((key) => ({ key, ...page.columns[key] }))
+    .filter(({ values }) => values);
+  await offerChoice("network-colour", colourings, (chosen) => {
+    colouring = chosen;
+    return draw();
+  });
+  followNodes(plot, page, () => ["label", "distance", "parent", "source", "output", "awake", "joules", "awakeTime"]);
+  plot.on("plotly_relayout", zoomToDragged);
+  plot.on("plotly_doubleclick", reset);
+  onWheelZoom(plot, zoom);
+  byId("network-in").onclick = () => zoom(1 / 2);
+  byId("network-out").onclick = () => zoom(2);
+  byId("network-reset").onclick = reset;
+  return draw;
+}

@@ -1,0 +1,159 @@
+"""The parts of the page that are prose: the verdict, the headline figures and the run's facts."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import PurePath
+
+from coordinator.record import Answer, RunRecord
+from node.version import __version__
+from sleepwalk.energy import Energy
+from sleepwalk.quantities import counted, duration, joules, percent
+from sleepwalk.report.text import element
+from sleepwalk.routes import text_of
+
+_MOST_LISTED = 5
+_ENGINES = {
+    "sim": "simulated",
+    "processes": "run as one process per node",
+    "compose": "run as one container per node",
+    "lab": "run on lab machines",
+}
+
+
+def title_of(record: RunRecord) -> str:
+    origin = PurePath(record.topology.origin).name or "a network"
+    return f"{record.request.algorithm} on {origin}"
+
+
+def header_html(
+    record: RunRecord, answers: Sequence[Answer], sources: Sequence[int], energy: Energy
+) -> str:
+    cards = "".join(
+        f'<div class="card">{element("dt", label)}{element("dd", figure, "figure")}'
+        f"{element('dd', detail)}</div>"
+        for label, figure, detail in _cards(record, answers, energy)
+    )
+    complaints = "".join(element("li", complaint) for complaint in record.complaints)
+    return "".join(
+        [
+            element("p", f"Sleepwalk run {record.id or ''}", "eyebrow"),
+            f'<div class="title">{element("h1", title_of(record))}{_verdict(record)}</div>',
+            element("p", _setting(record, sources), "setting"),
+            f'<ul class="complaints">{complaints}</ul>' if complaints else "",
+            f'<dl class="cards">{cards}</dl>',
+        ]
+    )
+
+
+def facts_html(record: RunRecord, energy: Energy) -> str:
+    facts = _facts(record, energy)
+    return "".join(element("dt", label) + element("dd", text) for label, text in facts if text)
+
+
+def _verdict(record: RunRecord) -> str:
+    if record.verified is None:
+        return element("p", "Not checked: the algorithm brings no checker", "badge unchecked")
+    if not record.verified:
+        return element("p", "NOT VERIFIED", "badge wrong")
+    judge = "by its own checker" if record.request.problem == "custom" else "against Dijkstra"
+    return element("p", f"Verified {judge}", "badge right")
+
+
+def _setting(record: RunRecord, sources: Sequence[int]) -> str:
+    request, topology = record.request, record.topology
+    text = f"{counted(len(topology.names), 'node')} and {counted(len(topology.links), 'link')}, "
+    text += _ENGINES.get(request.engine, request.engine) + "."
+    names = _listed([topology.names[source] for source in sources])
+    if request.problem == "apsp":
+        text += f" All pairs were computed. The paths shown start at {names}; --source picks"
+        text += " another node. The energy is that of the whole run."
+    elif sources:
+        text += f" Source{'s' * (len(sources) > 1)}: {names}."
+    if request.job.threshold is not None:
+        text += f" Threshold: {request.threshold or text_of(record, request.job.threshold)}."
+    return text
+
+
+def _cards(
+    record: RunRecord, answers: Sequence[Answer], energy: Energy
+) -> Iterator[tuple[str, str, str]]:
+    names, awake, floor = record.topology.names, record.awake, record.floor
+    if record.request.problem != "custom":
+        reached = [(a.distance, node) for node, a in enumerate(answers) if a.distance is not None]
+        detail = "No node beyond the source."
+        if len(reached) > 1:
+            distance, node = max(reached, key=lambda each: each[0])
+            detail = f"The farthest is {names[node]}, at {text_of(record, distance)}."
+        yield "Nodes reached", f"{len(reached):,} of {len(names):,}", detail
+    worst = max(awake)
+    yield (
+        "Worst node is awake",
+        counted(worst, "round"),
+        f"Node {names[awake.index(worst)]}, in a run of {counted(record.rounds, 'round')}. "
+        f"The mean is {sum(awake) / len(awake):,.1f}.",
+    )
+    if floor is not None:
+        yield "Always-awake floor", counted(floor, "round"), _beside_the_floor(worst, floor)
+    dearest = energy.worst
+    yield (
+        "Worst node spends",
+        joules(dearest.joules),
+        f"{joules(dearest.awake_j)} awake and {joules(dearest.asleep_j)} asleep, "
+        f"modelled for {energy.profile.name}.",
+    )
+
+
+def _beside_the_floor(worst: int, floor: int) -> str:
+    if worst < floor:
+        return f"This run beats it: its worst node is awake {percent(1 - worst / floor)} less."
+    if worst == floor:
+        return "This run's worst node is awake exactly that long."
+    longer = f"{worst / floor:,.1f} times as long" if worst >= 1.1 * floor > 0 else "longer"
+    return f"The floor is lower: this run's worst node is awake {longer}."
+
+
+def _facts(record: RunRecord, energy: Energy) -> Iterator[tuple[str, str]]:
+    request, device, messages = record.request, energy.profile, record.messages
+    yield "Topology", record.topology.origin
+    yield "Parameters", ", ".join(f"{key}={value}" for key, value in request.job.params.items())
+    yield "Seed", str(request.job.seed)
+    if request.reused is not None:
+        yield "Reused", f"the nodes' state from run {request.reused or 'in memory'}"
+    yield "Notes", "; ".join(f"{k.replace('_', ' ')}: {v:,}" for k, v in record.notes.items())
+    yield (
+        "Messages",
+        f"{messages.sent:,} sent; {messages.lost:,} lost because the receiver slept; "
+        f"{messages.max_per_link:,} on the busiest link",
+    )
+    yield "Started", record.started_at
+    yield "Took", f"{duration(record.startup_s)} to start, then {duration(record.rounds_s)}"
+    yield "Measured time", _measurement(record)
+    restarts = [
+        f"{record.topology.names[each.node]} in round {each.round:,}" for each in record.recoveries
+    ]
+    if restarts:
+        yield "Restarted", f"{_listed(restarts)}. Replayed wakes are not charged."
+    time = "the measured time" if energy.measured else f"rounds of {duration(energy.slot_s)}"
+    yield (
+        "Energy model",
+        f"{device.name} at {device.volts:g} V, drawing {device.awake_ma:g} mA awake and "
+        f"{device.asleep_ma:g} mA asleep, over {time}",
+    )
+    yield "Device figures", device.source
+    yield "Digest", record.digest
+    yield "Page made by", f"Sleepwalk {__version__}, with plotly.js"
+
+
+def _measurement(record: RunRecord) -> str:
+    if record.times is None:
+        return "none: nothing sleeps in the simulator"
+    if record.request.slot_s is None:
+        return "by each node's clocks. Rounds were not paced, so it times the computer, no device."
+    return (
+        f"by each node's clocks, with a round every {duration(record.request.slot_s)}; "
+        f"{counted(record.overrun_slots, 'slot')} overran"
+    )
+
+
+def _listed(items: Sequence[str]) -> str:
+    more = f" and {len(items) - _MOST_LISTED:,} more" if len(items) > _MOST_LISTED else ""
+    return ", ".join(items[:_MOST_LISTED]) + more

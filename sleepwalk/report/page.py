@@ -1,0 +1,146 @@
+"""Puts the page together and writes it."""
+
+import base64
+import hashlib
+import json
+import os
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import resources
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from plotly.offline import get_plotlyjs  # type: ignore[import-untyped,unused-ignore]
+
+from coordinator.record import Answer, RunRecord
+from node.errors import UsageError
+from sleepwalk.energy import energy_of
+from sleepwalk.quantities import counted, joules
+from sleepwalk.report.columns import node_columns
+from sleepwalk.report.drawing import drawing_of
+from sleepwalk.report.overview import facts_html, header_html, title_of
+from sleepwalk.report.phases import shown_phases
+from sleepwalk.report.raster import Raster, raster_of
+from sleepwalk.report.text import element, legible
+from sleepwalk.routes import check_question
+from topologies.topology import Topology
+
+_SCRIPTS = ("common", "network", "trace", "paint", "raster", "energy", "table", "main")
+
+
+def write_report(
+    record: RunRecord, path: Path, source: int | None = None, rounds: tuple[int, int] | None = None
+) -> Raster:
+    """Write the whole page or nothing, and return what its raster holds.
+
+    `source` picks the tree of an all-pairs run, and `rounds` limits the raster.
+    """
+    path = path.expanduser()
+    _check_destination(path)
+    if source is not None:
+        check_question(record, has_source=True)
+    page, raster = _page(record, source or 0, *_window(record, rounds))
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".report-{os.urandom(4).hex()}")
+    try:
+        draft.write_bytes(page.encode())
+        draft.replace(target)
+    except OSError as error:
+        raise UsageError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    return raster
+
+
+def _check_destination(path: Path) -> None:
+    if os.path.isdir(path):
+        raise UsageError(f"{path} is a folder: name a file, such as {path / 'run.html'}")
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"a report is a web page, and {path} does not end in .html: try run.html")
+    if not os.path.isdir(path.parent):
+        raise UsageError(f"cannot write {path}: there is no folder {path.parent}. Make it first")
+
+
+def _window(record: RunRecord, rounds: tuple[int, int] | None) -> tuple[int, int]:
+    if rounds is None:
+        return 1, max(record.rounds, 1)
+    match rounds:
+        case (int(first), int(last)) if 0 <= first <= last and last >= 1:
+            if first > record.rounds:
+                length = counted(record.rounds, "round")
+                raise UsageError(f"the run has {length}, so there is no round {first:,} to show")
+            return max(first, 1), min(last, max(record.rounds, 1))
+    raise UsageError(f"rounds count from 1, and go from the first to the last: not {rounds!r}")
+
+
+def _page(record: RunRecord, source: int, first: int, last: int) -> tuple[str, Raster]:
+    problem = record.request.problem
+    answers = [] if problem == "custom" else record.answers(source)
+    sources = {"custom": (), "apsp": (source,)}.get(problem, record.request.job.sources)
+    energy, phases = energy_of(record), shown_phases(record.awake_by_phase)
+    raster = raster_of(record, phases, first, last)
+    data = {
+        "run": record.id,
+        "allPairsSource": legible(record.topology.names[source]) if problem == "apsp" else None,
+        "rounds": str(record.rounds),  # as text, since JavaScript's numbers end at 2^53
+        "floor": record.floor,
+        "floorJoules": energy.floor_j,
+        "floorJoulesText": joules(energy.floor_j or 0),
+        "phases": [{"name": legible(phase.name), "colour": phase.colour} for phase in phases],
+        "columns": node_columns(record, answers, energy, phases),
+        "network": _network(record.topology, answers, sources),
+        "raster": {
+            "first": str(first),
+            "last": str(last),
+            "grain": raster.grain,
+            "bursts": raster.bursts,
+            "widths": raster.widths,
+        },
+    }
+    library = get_plotlyjs()
+    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    page = Template(_asset("page.html")).substitute(
+        title=element("title", f"{title_of(record)} · Sleepwalk"),
+        header=header_html(record, answers, sources, energy),
+        facts=facts_html(record, energy),
+        style=_asset("page.css"),
+        data=_base64(zlib.compress(json.dumps(data, allow_nan=False).encode())),
+        trace=_base64(raster.packed),
+        library=library,
+        script=script,
+        script_hashes=" ".join(
+            f"'sha256-{_base64(hashlib.sha256(code.encode()).digest())}'"
+            for code in (library, script)
+        ),
+    )
+    return page, raster
+
+
+def _network(
+    topology: Topology, answers: Sequence[Answer], sources: Sequence[int]
+) -> dict[str, Any]:
+    drawing = drawing_of(topology)
+    points = drawing.points if drawing.axes else drawing.points.round(3)
+    return {
+        "x": points.real.tolist(),
+        "y": points.imag.tolist(),
+        "axes": drawing.axes,
+        "yScale": drawing.y_scale,
+        "notes": drawing.notes,
+        "unplaced": topology.unplaced,
+        "lows": [link.low for link in topology.links],
+        "highs": [link.high for link in topology.links],
+        "parents": [answer.parent for answer in answers],
+        "sources": sources,
+    }
+
+
+def _asset(name: str) -> str:
+    return resources.files(__package__).joinpath("assets", name).read_text("utf-8")
+
+
+def _base64(data: bytes) -> str:
+    return base64.b64encode(data).decode()
