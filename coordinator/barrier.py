@@ -19,7 +19,7 @@ from node.frames import VERSION, Refused, encode
 from node.log import one_line
 from topologies.topology import Topology
 
-Wanted = TypeVar("Wanted", bound=frames.Frame)
+Wanted = TypeVar("Wanted", bound=frames.Report | frames.Frame)
 
 _LONGEST_GAP_S = 1.0
 """A longer gap between chores is the coordinator's own suspension, and counts against no node."""
@@ -31,6 +31,8 @@ class _Question:
     needs: Callable[[int], Iterable[int]] | None
     """Whose requests must be repeated for a node to be able to answer its own."""
     answers: dict[int, Any] = field(default_factory=dict)
+    faults: dict[int, Exception] = field(default_factory=dict)
+    """Collected, so that the one to be raised does not depend on who was quickest."""
 
 
 @dataclass(slots=True)
@@ -113,6 +115,7 @@ class Barrier:
             except Refused as refusal:
                 frame = refusal
             self._on_unasked(node, frame)
+        self._raise_fault()
         return answers
 
     def idle_until(self, moment: float) -> None:
@@ -141,7 +144,9 @@ class Barrier:
                 case node, Connected():
                     self._board.send(node, data)
 
-    def _on_unasked(self, node: int, frame: frames.Answer | Connected | Refused) -> None:
+    def _on_unasked(
+        self, node: int, frame: frames.Report | frames.Answer | Connected | Refused
+    ) -> None:
         attendance = self._attendance
         if isinstance(frame, Connected):
             self._note_disconnects()
@@ -159,12 +164,15 @@ class Barrier:
             attendance.heard_at[node] = self._now()
             self._on_news(node, frame)
 
-    def _on_news(self, node: int, frame: frames.Answer) -> None:
+    def _on_news(self, node: int, frame: frames.Report | frames.Answer) -> None:
         attendance, delay = self._attendance, self._delay
         if isinstance(frame, frames.Welcome):
             self._on_welcome(node, frame)
         elif isinstance(frame, frames.Fault):
-            raise self._failure(node, frame)
+            self._question.faults[node] = self._failure(node, frame)
+            if frame.cause == "journal" or not self._awaited(node):
+                self._raise_fault()
+            self._question.answers[node] = frame
         elif isinstance(frame, frames.Waiting):
             if delay and frame.round == self.round:
                 delay.missing_ports[node] = frame.ports
@@ -223,6 +231,7 @@ class Barrier:
         elif now - delay.since >= self.deadline_s:
             raise self._blame(pending, delay)
         elif now >= delay.repeat_at:
+            self._raise_fault()
             delay.interval_s = min(2 * delay.interval_s, limits.REPEAT_MAX_S, self.deadline_s / 4)
             delay.repeat_at = now + delay.interval_s
             self._repeat(pending)
@@ -236,6 +245,10 @@ class Barrier:
         for node in involved:
             self._attendance.repeats[node] += 1
             self._board.send(node, question.requests[node])
+
+    def _awaited(self, node: int) -> bool:
+        question = self._question
+        return node in question.requests and len(question.answers) < len(question.requests)
 
     def _involved(self, pending: set[int]) -> set[int]:
         needs = self._question.needs
@@ -285,6 +298,10 @@ class Barrier:
     def _busy_failure(self) -> RunFailed:
         who = self._attendance.describe(min(self._busy_since))
         return RunFailed(f"{who} is busy with another run: wait for its end, or stop it")
+
+    def _raise_fault(self) -> None:
+        if faults := self._question.faults:
+            raise faults[min(faults)]
 
     def _failure(self, node: int, fault: frames.Fault) -> Exception:
         detail = "\n".join(one_line(line, len(line)) for line in fault.detail.split("\n"))

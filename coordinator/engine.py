@@ -12,7 +12,7 @@ from coordinator.schedule import Schedule
 from coordinator.switchboard import Connected, Switchboard
 from node import frames, limits
 from node.errors import UsageError
-from node.frames import VERSION, Refused, encode
+from node.frames import VERSION, Refused, encode, encode_array
 from node.wire import allow_descriptors
 
 
@@ -38,7 +38,7 @@ def run_on_daemons(
         try:
             return run.complete()
         finally:
-            present = attendance.logs.keys() - attendance.away_since.keys() - attendance.given_up
+            present = attendance.logs.keys() - attendance.given_up
             run.barrier.release(present, dismiss, limits.RELEASE_S)
 
 
@@ -134,20 +134,11 @@ class _Run:
     def _tick(self, slot_ends: float) -> dict[int, frames.Report]:
         barrier, schedule = self.barrier, self._schedule
         round = barrier.round = schedule.round
-        stay_s = max(0.0, slot_ends - monotonic()) if slot_ends else 0.0
+        stay_us = max(0, int((slot_ends - monotonic()) * 1e6)) if slot_ends else 0
+        run, steps = barrier.run, schedule.steps
         ticks = {
-            node: encode(
-                frames.Tick(
-                    v=VERSION,
-                    run=barrier.run,
-                    round=round,
-                    first=schedule.steps[node].first if round else 0,
-                    send=send,
-                    expect=expect,
-                    stay_s=stay_s,
-                )
-            )
-            for node, (send, expect) in schedule.plan.items()
+            node: encode_array((VERSION, run, round, round and steps[node].first, *ports, stay_us))
+            for node, ports in schedule.plan.items()
         }
         return barrier.ask(ticks, frames.Report, schedule.is_current, schedule.senders_to)
 

@@ -12,12 +12,14 @@ import zmq
 
 from coordinator.roster import Roster
 from node import limits, wire
-from node.frames import Answer, Decoder, Refused
+from node.frames import Answer, Decoder, Refused, Report
 from node.log import Throttle, one_line
 
 logger = logging.getLogger("sleepwalk.coordinator")
 
-_ANSWERS: Decoder[Answer] = Decoder(Answer, "the node", "the coordinator", limits.FRAME_BYTES)
+_ANSWERS: Decoder[Report | Answer] = Decoder(
+    Report, Answer, "the node", "the coordinator", limits.FRAME_BYTES
+)
 
 
 class Connected:
@@ -60,7 +62,7 @@ class Switchboard:
                 )
                 self._dial(node)
 
-    def receive(self) -> tuple[int, Answer | Connected | Refused] | None:
+    def receive(self) -> tuple[int, Report | Answer | Connected | Refused] | None:
         """The next frame and its sender, or None after `CHORES_S`."""
         try:
             node = self._nodes.get(self._socket.recv())

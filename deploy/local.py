@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections import Counter
 from dataclasses import replace
@@ -54,6 +55,7 @@ class LocalNetwork:
         self._pids: dict[int, int] = {}
         self._deaths: list[tuple[int, int]] = []
         self._unread = b""
+        self._events_lock = threading.Lock()
         self._supervisor: subprocess.Popen[bytes] | None = None
         with contextlib.ExitStack() as on_failure:
             try:
@@ -88,8 +90,9 @@ class LocalNetwork:
 
     def pids(self) -> dict[int, int]:
         """The process of each node that is running."""
-        self._read_events()
-        return dict(self._pids)
+        with self._events_lock:
+            self._read_events()
+            return dict(self._pids)
 
     def log_tail(self, node: int) -> list[str]:
         return _last_lines(local_supervisor.log_file(self.folder, node))
@@ -146,7 +149,8 @@ class LocalNetwork:
                 self._deaths.append((int(node), int(value)))
 
     def _check_daemons(self, deaths: Counter[int], round: int) -> None:
-        self._read_events()
+        with self._events_lock:
+            self._read_events()
         while self._deaths:
             node, status = self._deaths.pop(0)
             deaths[node] += 1

@@ -25,11 +25,11 @@ from node.registry import absolute_name, file_reference, find_algorithm
 from node.runner import Runner
 from node.version import __version__
 
-_REQUESTS: Decoder[frames.Request] = Decoder(
-    frames.Request, "the coordinator", "this node", limits.FRAME_BYTES
+_REQUESTS: Decoder[frames.Tick | frames.Request] = Decoder(
+    frames.Tick, frames.Request, "the coordinator", "this node", limits.FRAME_BYTES
 )
 _PAYLOADS: Decoder[frames.Payload] = Decoder(
-    frames.Payload, "the neighbour", "this node", limits.PAYLOAD_BYTES
+    frames.Payload, None, "the neighbour", "this node", limits.PAYLOAD_BYTES
 )
 
 
@@ -86,7 +86,7 @@ class Daemon:
             try:
                 user = frame.get("User-Id")
             except zmq.ZMQError:  # only the doorman's nudge has none
-                if self._part and not self._alarm:
+                if self._part and not self._abandoned:
                     self._alarm = time.monotonic() + limits.SETTLE_S
                 continue
             try:
@@ -139,10 +139,10 @@ class Daemon:
         if answer := part.on_payload(port, payload):
             self._report(part, answer)
 
-    def _on_request(self, route: bytes, request: frames.Request) -> None:
+    def _on_request(self, route: bytes, request: frames.Tick | frames.Request) -> None:
         run, part = request.run, self._part
         try:
-            if isinstance(request, frames.Release):
+            if type(request) is frames.Release:
                 self._release(route, request)
                 return
             if not part or part.run != run:
@@ -152,7 +152,7 @@ class Daemon:
                     return
             if route != self._route:
                 self._route, self._abandoned, self._alarm = route, False, 0.0
-            if isinstance(request, frames.Tick):
+            if type(request) is frames.Tick:
                 if answer := part.on_tick(request):
                     self._report(part, answer)
             elif isinstance(request, frames.Hail):
@@ -168,7 +168,7 @@ class Daemon:
         except JournalUnusable as error:
             self._decline(route, run, "journal", error)
 
-    def _enter(self, route: bytes, request: frames.Request) -> Participant | None:
+    def _enter(self, route: bytes, request: frames.Tick | frames.Request) -> Participant | None:
         """Join the request's run, from the journal if it has begun."""
         journalled = None if self._part else self._journal.start_of(request.run)
         start = journalled or request

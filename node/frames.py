@@ -9,15 +9,18 @@ The coordinator asks and a daemon answers. Every request may be repeated, and ge
     Release -> Released
 
 `Fault` can take the place of any answer. `Waiting`, `Replaying` and `Logged` explain a delay.
+
+The three frames that every wake costs are named tuples and travel as arrays, with the version
+first. The others are models and travel as objects. pydantic validates both alike.
 """
 
-from typing import Annotated, Any, Final, Generic, Literal, TypeAlias, TypeVar
+from typing import Annotated, Any, Final, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
-from pydantic_core import from_json
+from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema, TypeAdapter, ValidationError
+from pydantic_core import core_schema, from_json, to_json
 
 from node import limits, rules
-from node.model import LocalView
+from node.model import LocalView, Message
 from node.runner import NodeResult
 
 VERSION: Final = 1
@@ -27,6 +30,51 @@ Round: TypeAlias = Annotated[int, Field(ge=0, le=rules.MAX_ROUND)]
 Seconds: TypeAlias = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Ports: TypeAlias = list[Count]
 LogLines: TypeAlias = Annotated[list[str], Field(max_length=limits.LOG_TAIL_LINES)]
+
+_MESSAGE = core_schema.tuple_schema(
+    [
+        core_schema.str_schema(pattern=rf"^[!-~]{{1,{rules.MAX_KIND_LENGTH}}}$"),
+        core_schema.int_schema(gt=-(2**63), le=2**63 - 1),
+    ],
+    variadic_item_index=1,
+    max_length=1 + rules.MAX_INTEGERS,
+)
+
+
+class Tick(NamedTuple):
+    """Be awake in `round`. Round 0 is not the algorithm's: it tries every link once."""
+
+    v: Literal[1]
+    run: Count
+    round: Round
+    first: Round
+    """Where the current step began, to prove that both sides mean the same step."""
+    send: Ports
+    """The ports of the outbox behind which someone is awake."""
+    expect: Ports
+    stay_us: Count
+    """What is left of the slot, on a paced run."""
+
+
+class Payload(NamedTuple):
+    """One message of the model, from neighbour to neighbour."""
+
+    v: Literal[1]
+    run: Count
+    round: Round
+    message: Annotated[Message, GetPydanticSchema(lambda *_: _MESSAGE)]
+
+
+class Report(NamedTuple):
+    """Done with `round`. The next step is `first..until`; both are 0 if there is none."""
+
+    v: Literal[1]
+    run: Count
+    round: Round
+    first: Round
+    until: Round
+    ports: Ports
+    phase: Annotated[str, Field(min_length=1, max_length=rules.MAX_PHASE_LENGTH)]
 
 
 class Frame(BaseModel):
@@ -50,20 +98,6 @@ class Start(Frame):
     sync_journal: bool
 
 
-class Tick(Frame):
-    """Be awake in `round`. Round 0 is not the algorithm's: it tries every link once."""
-
-    type: Literal["tick"] = "tick"
-    round: Round
-    first: Round
-    """Where the current step began, to prove that both sides mean the same step."""
-    send: Ports
-    """The ports of the outbox behind which someone is awake."""
-    expect: Ports
-    stay_s: Seconds = 0
-    """What is left of the slot, on a paced run."""
-
-
 class Collect(Frame):
     type: Literal["collect"] = "collect"
 
@@ -71,14 +105,6 @@ class Collect(Frame):
 class Release(Frame):
     type: Literal["release"] = "release"
     dismiss: bool
-
-
-class Payload(Frame):
-    """One message of the model, from neighbour to neighbour."""
-
-    round: Round
-    kind: Annotated[str, Field(pattern=rf"^[!-~]{{1,{rules.MAX_KIND_LENGTH}}}$")]
-    values: Annotated[list[int], Field(max_length=rules.MAX_INTEGERS)]
 
 
 class Replay(BaseModel):
@@ -100,17 +126,6 @@ class Welcome(Frame):
 
 class Ready(Frame):
     type: Literal["ready"] = "ready"
-
-
-class Report(Frame):
-    """Done with `round`. The next step is `first..until`; both are 0 if there is none."""
-
-    type: Literal["report"] = "report"
-    round: Round
-    first: Round
-    until: Round
-    ports: Ports
-    phase: Annotated[str, Field(min_length=1, max_length=rules.MAX_PHASE_LENGTH)]
 
 
 class Result(Frame):
@@ -147,10 +162,8 @@ class Logged(Frame):
     log: LogLines
 
 
-Request: TypeAlias = Hail | Start | Tick | Collect | Release
-Answer: TypeAlias = (
-    Welcome | Ready | Report | Result | Released | Fault | Waiting | Replaying | Logged
-)
+Request: TypeAlias = Hail | Start | Collect | Release
+Answer: TypeAlias = Welcome | Ready | Result | Released | Fault | Waiting | Replaying | Logged
 
 
 class Refused(Exception):
@@ -172,10 +185,14 @@ Decoded = TypeVar("Decoded")
 class Decoder(Generic[Decoded]):
     """Validates the frames that one kind of peer may send."""
 
-    def __init__(self, frames: Any, sender: str, receiver: str, max_bytes: int) -> None:
-        if not isinstance(frames, type):
-            frames = Annotated[frames, Field(discriminator="type")]
-        self._validate = TypeAdapter(frames).validator.validate_json
+    def __init__(
+        self, array: type, objects: Any, sender: str, receiver: str, max_bytes: int
+    ) -> None:
+        arrays: TypeAdapter[Any] = TypeAdapter(array, config=ConfigDict(strict=True))
+        self._validate_array = self._validate_object = arrays.validator.validate_json
+        if objects:
+            tagged = Annotated[objects, Field(discriminator="type")]
+            self._validate_object = TypeAdapter(tagged).validator.validate_json
         self._sides = sender, receiver
         self._max_bytes = max_bytes
 
@@ -183,9 +200,10 @@ class Decoder(Generic[Decoded]):
         if len(data) > self._max_bytes:
             raise Refused(f"oversized, {len(data)} bytes where the limit is {self._max_bytes}")
         try:
-            frame: Decoded = self._validate(data)
+            validate = self._validate_object if data[:1] == b"{" else self._validate_array
+            frame: Decoded = validate(data)
         except ValidationError as error:
-            version = version_in(data, "v")
+            version = version_in(data, "v" if data[:1] == b"{" else 0)
             if version is not None and version != VERSION:
                 raise OtherVersion(version, *self._sides) from None
             raise Refused(f"malformed, {first_problem(error)}") from None
@@ -196,11 +214,15 @@ def encode(frame: Frame) -> bytes:
     return frame.__pydantic_serializer__.to_json(frame)
 
 
-def version_in(data: bytes, key: str) -> int | None:
+encode_array = to_json
+"""Takes a `Tick`, `Payload` or `Report`, or a plain tuple of its fields, which is cheaper."""
+
+
+def version_in(data: bytes, key: str | int) -> int | None:
     """The one field that can be read from JSON of any version."""
     try:
         version = from_json(data)[key]
-    except (ValueError, TypeError, KeyError):
+    except (ValueError, TypeError, LookupError):
         return None
     return version if type(version) is int and 0 <= version < 2**31 else None
 

@@ -1,13 +1,19 @@
 """What a node has received in its current run, from which its state can be rebuilt.
 
 Each line is a CRC-32 in hex, a space and JSON. The first holds the `Start` frame, and each other
-one `Entry`. A line that fails its check is a torn tail: the journal ends before it.
+one `Entry`. Zero bytes follow the last. A line that fails its check is a torn tail: the journal
+ends before it.
+
+Lines are written through a mapped window of the file. That needs no system call, and the kernel
+keeps the pages if the process is killed.
 """
 
 import contextlib
+import mmap
 import os
 from collections.abc import Generator, Iterator
 from pathlib import Path
+from time import monotonic
 from typing import NamedTuple
 from zlib import crc32
 
@@ -15,11 +21,12 @@ from pydantic import ValidationError
 from pydantic_core import from_json, to_json
 
 from node.frames import Start, encode
+from node.limits import JOURNAL_TIMES_S, JOURNAL_WINDOW_BYTES
 from node.log import Log
 from node.model import Inbox
-from node.stopwatch import Reading
+from node.stopwatch import Reading, Stopwatch
 
-_sync = getattr(os, "fdatasync", os.fsync)
+_LINE = b"%08x %b\n"
 
 
 class Entry(NamedTuple):
@@ -28,7 +35,7 @@ class Entry(NamedTuple):
     first: int
     last: int
     inbox: Inbox
-    times: Reading
+    times: Reading | None
 
 
 class Journal:
@@ -37,20 +44,24 @@ class Journal:
     def __init__(self, path: Path, log: Log) -> None:
         self._path = path
         self._log = log
-        self._descriptor: int | None = None
+        self._window: mmap.mmap | None = None
+        self._window_offset = 0
         self._synced = False
+        self._times_due = 0.0
 
     def begin(self, start: Start) -> None:
         self.remove()
         if start.journal:
             self._open(start, 0)
             self._write(encode(start))
-            if start.sync_journal:
-                self._sync_folder()
 
-    def append(self, first: int, last: int, inbox: Inbox, times: Reading) -> None:
-        if self._descriptor is not None:
-            self._write(to_json((first, last, inbox, times)))
+    def append(self, first: int, last: int, inbox: Inbox, stopwatch: Stopwatch) -> None:
+        if self._window is None:
+            return
+        times = None
+        if monotonic() >= self._times_due:
+            self._times_due, times = monotonic() + JOURNAL_TIMES_S, stopwatch.read()
+        self._write(to_json((first, last, inbox, times)))
 
     def start_of(self, run: int) -> Start | None:
         """The frame that began `run`, if this is that run's journal."""
@@ -63,19 +74,18 @@ class Journal:
     def replay(self, start: Start) -> Iterator[Entry]:
         """Every whole entry. Once they are all read, `append` continues after them."""
         size = 0
-        for number, line in enumerate(self._lines()):
-            size += len(line) + len(b"00000000 \n")
+        for number, data in enumerate(self._lines()):
+            size += len(_LINE % (0, data))
             if number:
-                first, last, inbox, times = from_json(line)
+                first, last, inbox, times = from_json(data)
                 inbox = {int(port): tuple(message) for port, message in inbox.items()}
-                yield Entry(first, last, inbox, tuple(times))
+                yield Entry(first, last, inbox, times and tuple(times))
         self._open(start, size)
 
     def close(self) -> None:
-        if self._descriptor is not None:
-            with contextlib.suppress(OSError):
-                os.close(self._descriptor)
-            self._descriptor = None
+        if self._window is not None:
+            self._window.close()
+            self._window = None
 
     def remove(self) -> None:
         self.close()
@@ -85,38 +95,57 @@ class Journal:
     def _lines(self) -> Generator[bytes, None, None]:
         with contextlib.suppress(OSError), self._path.open("rb") as file:
             for line in file:
-                if line != _checked(line[9:-1]):
-                    self._log.write("dropped the torn tail of the journal")
+                data = line[9:-1]
+                if line != _LINE % (crc32(data), data):
+                    if line.strip(b"\0"):
+                        self._log.write("dropped the torn tail of the journal")
                     return
-                yield line[9:-1]
+                yield data
 
     def _open(self, start: Start, size: int) -> None:
-        self._synced = start.sync_journal
+        self._synced, self._times_due = start.sync_journal, 0.0
         try:
-            self._descriptor = os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600)
-            os.ftruncate(self._descriptor, size)
+            self._map_after(size)
+            if self._synced:
+                folder = os.open(self._path.parent, os.O_RDONLY)
+                try:
+                    os.fsync(folder)
+                finally:
+                    os.close(folder)
         except OSError as error:
             self._give_up(error)
 
     def _write(self, data: bytes) -> None:
-        if self._descriptor is None:
+        if (window := self._window) is None:
             return
-        line = _checked(data)
+        line = _LINE % (crc32(data), data)
         try:
-            while line:
-                line = line[os.write(self._descriptor, line) :]
+            while len(line) > (room := JOURNAL_WINDOW_BYTES - window.tell()):
+                window.write(line[:room])
+                line = line[room:]
+                if self._synced:
+                    window.flush()
+                window = self._map_after(self._window_offset + JOURNAL_WINDOW_BYTES)
+            window.write(line)
             if self._synced:
-                _sync(self._descriptor)
+                window.flush()
         except OSError as error:
             self._give_up(error)
 
-    def _sync_folder(self) -> None:
-        with contextlib.suppress(OSError):
-            folder = os.open(self._path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+    def _map_after(self, size: int) -> mmap.mmap:
+        """Keep `size` bytes of the file, and map the window in which the next byte falls."""
+        self.close()
+        used = size % JOURNAL_WINDOW_BYTES
+        self._window_offset = offset = size - used
+        with open(os.open(self._path, os.O_RDWR | os.O_CREAT, 0o600), "r+b") as file:
+            file.truncate(size)
+            file.seek(size)
+            # Claim the space now: a full disk is an error here, but a signal in a mapping.
+            file.write(bytes(JOURNAL_WINDOW_BYTES - used))
+            file.flush()
+            self._window = mmap.mmap(file.fileno(), JOURNAL_WINDOW_BYTES, offset=offset)
+        self._window.seek(used)
+        return self._window
 
     def _give_up(self, error: OSError) -> None:
         self.close()
@@ -124,7 +153,3 @@ class Journal:
             f"cannot write the journal {self._path}: {error.strerror}; "
             "the run goes on, but would not survive a restart of this node"
         )
-
-
-def _checked(data: bytes) -> bytes:
-    return b"%08x %b\n" % (crc32(data), data)

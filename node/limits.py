@@ -40,6 +40,11 @@ REPLAY_NOTICE_S = 0.25
 SETTLE_S = 0.5
 """ZeroMQ reports a closed connection a moment before it stops routing to it."""
 
+JOURNAL_WINDOW_BYTES = 64 * 2**10
+"""How much of the journal is in a daemon's memory. A multiple of every page size in use."""
+JOURNAL_TIMES_S = 1.0
+"""How often the stopwatch is journalled, and so how much measured time a crash can lose."""
+
 LOG_TAIL_LINES = 6
 LOG_LINE_CHARACTERS = 400
 LOG_BURST = 20

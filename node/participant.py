@@ -8,19 +8,19 @@ the clock cannot advance before everyone has reported, so nothing older can be a
 from collections.abc import Callable
 from time import monotonic
 
-from node import limits, rules
+from node import limits
 from node.errors import NodeFault, RuleBroken
 from node.frames import (
     VERSION,
     Fault,
     Payload,
     Refused,
-    Report,
     Result,
     Start,
     Tick,
     Waiting,
     encode,
+    encode_array,
 )
 from node.journal import Journal
 from node.links import Links
@@ -48,7 +48,6 @@ class Participant:
         self._runner = runner
         self._journal = journal
         self._degree = len(start.view.weights)
-        self._limit = rules.integer_limit(start.view.n, start.view.max_weight)
         self._open: Tick | None = None
         self._arrived: dict[int, Payload] = {}
         self._closed_round = -1
@@ -61,7 +60,6 @@ class Participant:
             return self._repeat(tick)
         if round == 0:
             outbox = dict.fromkeys(range(self._degree), _GREETING)
-            self.stopwatch = Stopwatch()
         elif tick.first > runner.first and not runner.result:
             raise JournalUnusable(f"its journal ends before round {runner.first}")
         elif runner.result or not tick.first == runner.first <= round <= runner.until:
@@ -71,7 +69,7 @@ class Participant:
         self._check_ports(tick, outbox)
         if round:
             self.stopwatch.wake()
-            self.awake_until = monotonic() + tick.stay_s if tick.stay_s else 0.0
+            self.awake_until = monotonic() + tick.stay_us / 1e6 if tick.stay_us else 0.0
         self._open, self._outbox = tick, outbox
         self._send(tick, self.links.send)
         return self._close_if_complete(tick)
@@ -83,9 +81,6 @@ class Participant:
             raise Refused(f"stale, round {round} is over")
         if round and not runner.first <= round <= runner.until:
             raise Refused(f"for round {round}, in which this node sleeps")
-        for value in payload.values:
-            if not -self._limit <= value <= self._limit:
-                raise Refused(f"oversized, an integer of {value.bit_length()} bits")
         self._arrived[port] = payload
         return self._close_if_complete(self._open) if self._open else None
 
@@ -121,7 +116,7 @@ class Participant:
                     f"its algorithm is not deterministic: the replay differs in round {entry.first}"
                 )
             self._outbox = runner.outbox if entry.first == entry.last else {}
-            self._closed_round, times = entry.last, entry.times
+            self._closed_round, times = entry.last, entry.times or times
             self._resume(entry.last, entry.inbox)
             wakes += entry.last - entry.first + 1
             if monotonic() >= notice_due:
@@ -155,15 +150,7 @@ class Participant:
             message = self._outbox[port]
             if message is not previous:
                 previous = message
-                data = encode(
-                    Payload(
-                        v=VERSION,
-                        run=self.run,
-                        round=tick.round,
-                        kind=message[0],
-                        values=list(message[1:]),
-                    )
-                )
+                data = encode_array((VERSION, self.run, tick.round, message))
             send(port, data)
 
     def _close_if_complete(self, tick: Tick) -> bytes | None:
@@ -175,11 +162,13 @@ class Participant:
             payload = arrived.get(port)
             if payload is None or payload.round != round:
                 return None
-            inbox[port] = (payload.kind, *payload.values)
+            inbox[port] = payload.message
         arrived.clear()
         self._open, self._closed_round = None, round
-        if round and (inbox or round == runner.until):
-            self._journal.append(runner.first, round, inbox, self.stopwatch.read())
+        if not round:
+            self.stopwatch = Stopwatch()  # the handshakes are not the algorithm's cost
+        elif inbox or round == runner.until:
+            self._journal.append(runner.first, round, inbox, self.stopwatch)
             self._resume(round, inbox)
         return self._answer()
 
@@ -194,17 +183,8 @@ class Participant:
             return self._fault
         runner = self._runner
         first, until = (0, 0) if runner.result else (runner.first, runner.until)
-        return encode(
-            Report(
-                v=VERSION,
-                run=self.run,
-                round=self._closed_round,
-                first=first,
-                until=until,
-                ports=list(runner.outbox),
-                phase=runner.phase,
-            )
-        )
+        step = first, until, [*runner.outbox], runner.phase
+        return encode_array((VERSION, self.run, self._closed_round, *step))
 
 
 def fault_frame(run: int, fault: NodeFault) -> bytes:
