@@ -12,6 +12,7 @@ from sleepwalk.cli import (
     distances,
     energy,
     lab,
+    launch_folder,
     report,
     run,
     runs,
@@ -67,3 +68,4 @@ app.command(epilog=runs.EPILOG, rich_help_panel=_READ)(runs.runs)
 app.add_typer(topology.app, name="topology", rich_help_panel=_SET_UP)
 app.command(epilog=compose.EPILOG, rich_help_panel=_SET_UP)(compose.compose)
 app.add_typer(lab.app, name="lab", rich_help_panel=_SET_UP)
+app.command(epilog=launch_folder.EPILOG, rich_help_panel=_SET_UP)(launch_folder.launch_folder)
