@@ -23,7 +23,7 @@ _FEWEST_PIVOTS = 8
 _REFINEMENTS = 60
 _DAMPING = 0.8
 """Nodes all move at once, and with full steps two neighbours would swap places forever."""
-_PAGE_ASPECT = 2.0
+_PAGE_ASPECT = 3.0
 
 
 def layout(topology: Topology) -> Points:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
+from coordinator.floor import beats_floor
 from coordinator.record import Answer, RunRecord
 from node.version import __version__
 from sleepwalk.energy import Energy
@@ -82,7 +83,7 @@ def _cards(
         detail = "No node beyond the source."
         if len(reached) > 1:
             distance, node = max(reached, key=lambda each: each[0])
-            detail = f"The farthest is {names[node]}, at {text_of(record, distance)}."
+            detail = f"The farthest is node {names[node]}, at {text_of(record, distance)}."
         yield "Nodes reached", f"{len(reached):,} of {len(names):,}", detail
     worst = max(awake)
     yield (
@@ -103,11 +104,12 @@ def _cards(
 
 
 def _beside_the_floor(worst: int, floor: int) -> str:
-    if worst < floor:
+    if beats_floor(worst, floor):
         return f"This run beats it: its worst node is awake {percent(1 - worst / floor)} less."
-    if worst == floor:
-        return "This run's worst node is awake exactly that long."
-    longer = f"{worst / floor:,.1f} times as long" if worst >= 1.1 * floor > 0 else "longer"
+    if worst <= floor:
+        return "This run is level with it."
+    times = f"{worst / floor:,.{1 if worst < 10 * floor else 0}f} times as long"
+    longer = times if worst >= 1.1 * floor else "a little longer"
     return f"The floor is lower: this run's worst node is awake {longer}."
 
 

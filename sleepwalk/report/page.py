@@ -80,7 +80,7 @@ def _page(record: RunRecord, source: int, first: int, last: int) -> tuple[str, R
     problem = record.request.problem
     answers = [] if problem == "custom" else record.answers(source)
     sources = {"custom": (), "apsp": (source,)}.get(problem, record.request.job.sources)
-    energy, phases = energy_of(record), shown_phases(record.awake_by_phase)
+    energy, phases = energy_of(record), shown_phases(record)
     raster = raster_of(record, phases, first, last)
     data = {
         "run": record.id,
@@ -89,7 +89,10 @@ def _page(record: RunRecord, source: int, first: int, last: int) -> tuple[str, R
         "floor": record.floor,
         "floorJoules": energy.floor_j,
         "floorJoulesText": joules(energy.floor_j or 0),
-        "phases": [{"name": legible(phase.name), "colour": phase.colour} for phase in phases],
+        "phases": [
+            {"name": legible(phase.name), "colour": phase.colour, "meaning": phase.meaning}
+            for phase in phases
+        ],
         "columns": node_columns(record, answers, energy, phases),
         "network": _network(record.topology, answers, sources),
         "raster": {

@@ -30,13 +30,13 @@ function tell(id, ...parts) {
   byId(id).hidden = said.length === 0;
 }
 
-/** Plotly reads a subset of HTML in every label, links included. */
+/** Plotly reads a subset of HTML in every label, links included, and TeX between dollars. */
 function plotlyText(text, longest = 18) {
   const letters = [...text];
   // Names often differ only at their ends, so the middle goes.
   const half = Math.floor(longest / 2);
   const short = letters.length > longest ? [...letters.slice(0, half - 1), "…", ...letters.slice(-half)] : letters;
-  return short.join("").replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  return short.join("").replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 }
 
 function colourKey(colour, shape = "") {
@@ -46,7 +46,8 @@ function colourKey(colour, shape = "") {
 }
 
 function showLegend(id, entries) {
-  const item = ({ name, colour, shape }) => make("li", {}, colourKey(colour, shape), name);
+  const item = ({ name, colour, shape, meaning }) =>
+    make("li", {}, colourKey(colour, shape), name, meaning ? make("small", {}, ` ${meaning}`) : "");
   byId(id).replaceChildren(...entries.filter(Boolean).map(item));
 }
 

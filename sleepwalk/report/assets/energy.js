@@ -32,10 +32,10 @@ function measuresOf(page) {
   const measures = [
     {
       title: "Awake rounds",
-      lead: "The rounds in which each node was awake: exact, and the measure that the algorithms are built to keep low.",
+      lead: "The exact number of rounds in which each node was awake. The tallest bar is the energy complexity of this run: that battery empties first.",
       axis: "awake rounds",
       total: "awake",
-      parts: page.phases.map((phase, index) => ({ ...phase, key: `phase${index}` })),
+      parts: page.phases.map(({ name, colour }, index) => ({ name, colour, key: `phase${index}` })),
       floor: page.floor,
       floorText: counted(page.floor ?? 0, "round"),
     },

@@ -25,10 +25,10 @@ async function showNetwork(page) {
   function frame() {
     const width = plot.clientWidth - margin.l - margin.r;
     const [across, up] = [bounds.right - bounds.left, bounds.top - bounds.bottom];
-    const tallest = nodes.length > 150 ? 560 : 400;
+    const tallest = nodes.length > 150 ? 560 : 440;
     const natural = yScale ? (width * up * yScale) / (across || up || 1) : tallest / 2;
     const height = clamp(natural + 70, 170, tallest);
-    let [perX, perY] = [across / Math.max(width - 80, 40), up / (height - 56)];
+    let [perX, perY] = [across / Math.max(width - 80, 40), up / (height - 64)];
     if (yScale) {
       perX = Math.max(perX, perY * yScale) || 1 / 100;
       perY = perX / yScale;
@@ -84,18 +84,21 @@ async function showNetwork(page) {
     return { name, x: along(x), y: along(y), customdata: members, mode: "markers", marker, hoverinfo };
   }
 
-  /** Names above the nodes, leaving out those that would run into another. */
-  function labels(members, box, pixels, size) {
+  /** Names above the nodes, leaving out those that would cover another name or a node. */
+  function labels(members, shown, box, pixels, size) {
+    const pixelOf = (node) => [((x[node] - box.left) / box.width) * pixels.width, ((y[node] - box.bottom) / box.height) * pixels.height];
+    const isRinged = (node) => isSource.has(node) || node === page.marked;
     const placed = [];
     for (const node of members) {
       const text = plotlyText(page.names[node]);
-      const at = [((x[node] - box.left) / box.width) * pixels.width, ((y[node] - box.bottom) / box.height) * pixels.height];
+      const at = pixelOf(node);
       const half = 3.3 * Math.min(page.names[node].length, 18) + 2;
       const clashes = (other) => Math.abs(other.at[0] - at[0]) < other.half + half && Math.abs(other.at[1] - at[1]) < 13;
-      if (!placed.some(clashes)) placed.push({ node, text, at, half });
+      const isUnder = ([across, up]) => Math.abs(across - at[0]) < half + size / 3 && Math.abs(up - at[1] - size / 2 - 11) < size / 2 + 3;
+      if (!placed.some(clashes) && (isRinged(node) || !shown.map(pixelOf).some(isUnder))) placed.push({ node, text, at, half });
     }
     return {
-      ...markers("labels", placed.map(({ node }) => node), { size, opacity: 0 }, "skip"),
+      ...markers("labels", placed.map(({ node }) => node), { size: placed.map(({ node }) => size + (isRinged(node) ? 10 : 0)), opacity: 0 }, "skip"),
       mode: "markers+text",
       text: placed.map(({ text }) => text),
       textposition: "top center",
@@ -169,7 +172,7 @@ async function showNetwork(page) {
       }),
       markers("sources", shown.filter((node) => isSource.has(node)), ring(INK), "skip"),
       markers("marked", path.slice(0, 1), ring(MARK), "skip"),
-      labels(named, box, pixels, size + 2),
+      labels(named, shown, box, pixels, size),
     ];
     const axis = (index, low, span) => ({
       range: [low, low + span],

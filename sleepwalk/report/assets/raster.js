@@ -13,7 +13,7 @@ async function showRaster(page, trace) {
   const rows = page.names.length;
   const narrowest = length > LONGEST_EXACT ? Math.ceil(length / 2 ** 24) : Math.min(length, FEWEST_ROUNDS);
   const longestName = maxOf(page.names.map((name) => Math.min(name.length, 18)));
-  const margin = { l: Math.max(58, 7 * longestName + 14), r: 14, t: 8, b: 42, autoexpand: false };
+  const margin = { l: Math.max(58, 7 * longestName + 14), r: 14, t: 20, b: 42, autoexpand: false };
   const whole = { from: 0, to: length, top: 0, bottom: rows };
   const roundAt = (time) => (time >= length - 1 ? last : origin + BigInt(time));
   const frame = () => ({ width: plot.clientWidth - margin.l - margin.r, height: clamp(rows * 16, 48, rows > 150 ? 520 : 380) });
@@ -101,7 +101,7 @@ async function showRaster(page, trace) {
       xaxis: { ...border, ...roundTicks(pixels), range: [view.from, view.to], ticks: "outside", tickangle: 0, title: { text: "round", standoff: 6 } },
       yaxis: { ...border, ...rowTicks(pixels), range: [view.bottom, view.top], domain: [0, pixels.height / height], tickfont: { size: 11 }, ticklabelstandoff: 4 },
       yaxis2: { domain: [1 - CROWD_PX / height, 1], fixedrange: true, rangemode: "tozero", nticks: 3, gridcolor: GRID, zerolinecolor: "#c6cedb", tickfont: { size: 10 }, tickformat: ",.3~r", ticklabelstandoff: 4 },
-      annotations: [{ text: "nodes awake, on average", xref: "paper", yref: "paper", x: 1, y: 1, yshift: 9, showarrow: false, font: { size: 11 }, bgcolor: "rgba(255,255,255,0.8)" }],
+      annotations: [{ text: "how many nodes are awake, on average", xref: "paper", yref: "paper", x: 0, y: 1, xanchor: "left", yanchor: "bottom", showarrow: false, font: { size: 11 } }],
       images: [{ source: picture, xref: "x", yref: "y", x: view.from, y: view.top, sizex: view.to - view.from, sizey: view.bottom - view.top, sizing: "stretch", layer: "below" }],
       shapes: markedRow >= view.top && markedRow < view.bottom ? [marking] : [],
     }, { doubleClick: false, showAxisRangeEntryBoxes: false });

@@ -1,7 +1,7 @@
 // The wake trace as raster.py packs it. Time is in rounds since the raster's first.
 
 class Trace {
-  constructor(bytes, { bursts, widths }, nodes, phases) {
+  constructor(bytes, { bursts, widths, first, last }, nodes, phases) {
     let offset = 0;
     const [laneRises, starts, asleep, awake] = widths.map((width, index) => {
       const column = index === 0 ? new Uint32Array(bursts) : new Float64Array(bursts);
@@ -10,11 +10,14 @@ class Trace {
       }
       return column;
     });
+    // Past 2^53 the last rounds would be rounded up to the end, and so out of every view.
+    const latest = Number(BigInt(last) - BigInt(first) + 1n) * (1 - Number.EPSILON);
     this.laneStarts = new Uint32Array(nodes * phases + 1).fill(bursts);
     for (let burst = 0, lane = 0, unset = 0; burst < bursts; burst++) {
       lane += laneRises[burst];
       while (unset <= lane) this.laneStarts[unset++] = burst;
       if (burst > 0 && laneRises[burst] === 0) starts[burst] += starts[burst - 1];
+      starts[burst] = Math.min(starts[burst], latest);
     }
     Object.assign(this, { phases, starts, asleep, awake });
   }
@@ -62,12 +65,11 @@ class Trace {
     for (const node of nodes) {
       const lane = node * this.phases + phase;
       const past = this.laneStarts[lane + 1];
-      for (let burst = this.seek(lane, from); burst < past && this.starts[burst] <= to; burst++) {
+      for (let burst = this.seek(lane, from); burst < past && this.starts[burst] < to; burst++) {
         const begins = this.starts[burst] - from;
         const length = this.asleep[burst] + this.awake[burst];
         const start = Math.max(begins, 0);
         const end = Math.min(begins + length, to - from);
-        if (start >= to - from) break;
         const first = Math.floor(start / step);
         const last = Math.max(first, Math.ceil(end / step) - 1);
         if (first === last && start === begins && end === begins + length) {
