@@ -17,6 +17,7 @@ from node.model import Node, Route
 ITERATIONS_PER_BIT = 32
 """Generous, since a hand-over costs as many wakes as thousands of iterations."""
 
+_MOST_FIRST_SWEEPS = 4
 _STATE_VERSION = 1
 
 
@@ -53,17 +54,13 @@ async def _relax(node: Node, tree: Tree, budget: int, earlier: dict[str, Any]) -
         if iteration > 1:
             await labels.backward()
             await labels.exchange(2)
-        elif Facts.NEW_SOURCES in facts:
-            # Labels from the tree are never right yet, so a check in between would be wasted.
-            await labels.exchange(4)
-            await labels.backward()
-            await labels.exchange(2)
             await labels.forward()
-            await labels.exchange(4)
+        elif Facts.NEW_SOURCES in facts:
+            await _first_sweeps(labels, tree)
         else:
             await labels.forward(Order(*earlier["order"]))
-            await labels.exchange(4)
-        await labels.forward()
+            await labels.exchange(3)
+            await labels.forward()
         await labels.exchange(2)
         if await _is_exact(node, tree, labels):
             node.saved.update(is_source=node.is_source, order=labels.order(list(node.ports)))
@@ -71,10 +68,21 @@ async def _relax(node: Node, tree: Tree, budget: int, earlier: dict[str, Any]) -
     return None
 
 
+async def _first_sweeps(labels: Labels, tree: Tree) -> None:
+    """Labels from a tall tree need several sweeps, so checks between them would be wasted."""
+    for done in range(min(_MOST_FIRST_SWEEPS, (tree.height + 1).bit_length() // 2)):
+        await labels.exchange(3)
+        if done == 1:
+            await labels.backward()
+        await labels.forward()
+
+
 async def _is_exact(node: Node, tree: Tree, labels: Labels) -> bool:
-    """Find the frontier: the least label that the last exchange improved. All below it are exact."""
+    """Find the frontier, the least label that the last exchange improved. All below are exact."""
     node.phase = "check"
-    horizon = node.n * node.max_weight if node.threshold is None else node.threshold
+    horizon = node.n * node.max_weight
+    if node.threshold is not None:
+        horizon = min(horizon, node.threshold)
     label = labels.label
     improved = label is not labels.published and label.distance <= horizon
     shortfall, labels.scale = await aggregate(
