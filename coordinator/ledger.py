@@ -36,8 +36,9 @@ class Ledger:
             self._accounts[phase] = number, counts
         counts[node] += last - first + 1
         self.rounds = last
-        self._pending += (node, first, last, number)
-        if len(self._pending) >= _CHUNK_FIELDS:
+        pending = self._pending
+        pending += (node, first, last, number)
+        if len(pending) >= _CHUNK_FIELDS:
             self._flush()
 
     def awake(self) -> list[int]:

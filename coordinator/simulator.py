@@ -10,10 +10,12 @@ from coordinator.outcome import Observer, Outcome, Progress
 from node.errors import NodeFault
 from node.model import Inbox, Program
 from node.registry import find_algorithm
+from node.rules import MAX_ROUND
 from node.runner import Runner
 from topologies.topology import Topology
 
 _STEPS_BETWEEN_REPORTS = 30_000
+_NEVER = MAX_ROUND + 1
 
 
 def simulate(job: Job, observer: Observer | None = None, program: Program | None = None) -> Outcome:
@@ -42,56 +44,61 @@ def _run_rounds(
 ) -> None:
     """Visit only the rounds in which some node's step begins or runs out."""
     neighbours, return_ports, record = topology.neighbours, topology.return_ports, ledger.record
+    awake_from = [_NEVER if runner.result else runner.first for runner in runners]
     calendar: dict[int, list[int]] = {}
-    rounds: list[int] = []
-
-    def book(node: int, round: int) -> None:
-        if round in calendar:
-            calendar[round].append(node)
-        else:
-            calendar[round] = [node]
-            heappush(rounds, round)
-
-    for node, runner in enumerate(runners):
-        if not runner.result:
-            book(node, runner.first)
+    for node, first in enumerate(awake_from):
+        if first != _NEVER:
+            calendar.setdefault(first, []).append(node)
+    rounds = sorted(calendar)  # a heap
     running = sum(map(len, calendar.values()))
-    listening: dict[int, int] = {}  # the deadline under which a listener is already booked
-    wakes = steps = 0
+    deadlines = [0] * len(runners)  # the one under which a listener is already booked
+    steps = 0
 
+    # This loop is the simulator's whole cost, so booking a round is written out in place.
     while running:
         round = heappop(rounds)
         due = calendar.pop(round)
         due.sort()  # senders in order of id fill each inbox in order of port
         inboxes: dict[int, Inbox] = {}
         for node in due:
-            runner = runners[node]
-            if runner.result or runner.first > round:
+            first = awake_from[node]
+            if first > round:
                 continue  # a deadline that a message came before
-            if runner.until == round:
+            runner = runners[node]
+            until = runner.until
+            if until == round:
                 if node not in inboxes:
                     inboxes[node] = {}
-            elif listening.get(node) != runner.until:
-                listening[node] = runner.until
-                book(node, runner.until)
-            if runner.outbox and runner.first == round:
+            elif deadlines[node] != until:
+                deadlines[node] = until
+                if until in calendar:
+                    calendar[until].append(node)
+                else:
+                    calendar[until] = [node]
+                    heappush(rounds, until)
+            if first == round and runner.outbox:
                 targets, ports = neighbours[node], return_ports[node]
                 for port, message in runner.outbox.items():
                     target = targets[port]
                     if target in inboxes:
                         inboxes[target][ports[port]] = message
-                    elif (other := runners[target]).first <= round and not other.result:
+                    elif awake_from[target] <= round:
                         inboxes[target] = {ports[port]: message}
         for node, inbox in inboxes.items():
             runner = runners[node]
-            record(node, runner.first, round, runner.phase)
-            wakes += round - runner.first + 1
+            record(node, awake_from[node], round, runner.phase)
             runner.resume(round, inbox)
             if runner.result:
+                awake_from[node] = _NEVER
                 running -= 1
+                continue
+            first = awake_from[node] = runner.first
+            if first in calendar:
+                calendar[first].append(node)
             else:
-                book(node, runner.first)
-        steps += len(inboxes)
-        if observer and steps >= _STEPS_BETWEEN_REPORTS:
+                calendar[first] = [node]
+                heappush(rounds, first)
+        if observer and (steps := steps + len(inboxes)) >= _STEPS_BETWEEN_REPORTS:
             steps = 0
+            wakes = sum(map(sum, ledger.by_phase.values()))
             observer(Progress(round, wakes, runner.phase, len(runners) - running))

@@ -20,6 +20,7 @@ class Violation(Exception):
     """A broken rule, before the node and the round are added to it."""
 
 
+@lru_cache(maxsize=1)
 def integer_limit(n: int, max_weight: int) -> int:
     """The largest magnitude of an integer in a message: O(log nW) bits, and at most 63."""
     return min(2**16 * (n + 1) ** 4 * (max_weight + 1), 2**63 - 1)
@@ -60,6 +61,26 @@ def checked_message(message: Any, limit: int) -> Message:
             )
     # True must become 1 here, or the simulator would deliver what no socket can.
     return message if plain else (message[0], *map(int, values))
+
+
+def is_plain_outbox(outbox: Any, degree: int, limit: int) -> bool:
+    """The fast path: whether this is a dict that `checked_outbox` would pass on unchanged."""
+    if type(outbox) is not dict:
+        return False
+    previous: Any = _KIND  # anything that no algorithm sends
+    for port, message in outbox.items():
+        if type(port) is not int or not 0 <= port < degree:
+            return False
+        if message is not previous:
+            previous = message
+            if type(message) is not tuple or not 0 < len(message) <= MAX_INTEGERS + 1:
+                return False
+            if type(message[0]) is not str or not _is_kind(message[0]):
+                return False
+            for value in message[1:]:
+                if type(value) is not int or abs(value) > limit:
+                    return False
+    return True
 
 
 def checked_outbox(outbox: Any, degree: int, limit: int) -> dict[int, Message]:

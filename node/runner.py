@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+import marshal
 import traceback
 from dataclasses import dataclass
+from types import CoroutineType
 from typing import Any
 
 from node import rules
@@ -11,9 +13,12 @@ from node.errors import AlgorithmCrashed, RuleBroken
 from node.model import Inbox, LocalView, Message, Node, Program
 
 _NOTHING: dict[int, Message] = {}
+_EMPTY_DIGEST = hashlib.blake2b(digest_size=16)
+_MARSHAL_VERSION = 2
+"""The last format without back-references: equal values give equal bytes on every machine."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # freezing would cost a twentieth of a short run
 class NodeResult:
     """What a node has to report when its algorithm returns. All of it is JSON data."""
 
@@ -34,20 +39,24 @@ class Runner:
     """
 
     __slots__ = (
-        "_coroutine", "_digest", "_limit", "_node", "_received", "_sent",
+        "_digest", "_limit", "_node", "_received", "_send", "_sent",
         "first", "outbox", "phase", "result", "until",
     )  # fmt: skip
 
     def __init__(self, program: Program, view: LocalView) -> None:
-        self._node = Node(view)
-        self._coroutine = _called(program, self._node)
+        self._node = node = Node(view)
+        self.phase = node.phase
+        try:
+            call = program(node)
+        except (Exception, SystemExit) as error:
+            raise AlgorithmCrashed(view.id, 0, _own_traceback(error)) from None
+        self._send = (call if type(call) is CoroutineType else _awaited(call)).send
         self._limit = rules.integer_limit(view.n, view.max_weight)
-        self._digest = hashlib.blake2b(digest_size=16)
+        self._digest = _EMPTY_DIGEST.copy()
         self._sent = [0] * len(view.weights)
         self._received = 0
         self.first = self.until = 0
         self.outbox = _NOTHING
-        self.phase = self._node.phase
         self.result: NodeResult | None = None
         self.resume(0, None)
 
@@ -57,9 +66,11 @@ class Runner:
         node.round = round
         if inbox is not None:
             self._received += len(inbox)
-            self._digest.update(f"{self.first} {round} {self.phase} {inbox}".encode())
+            self._digest.update(
+                marshal.dumps((self.first, round, self.phase, inbox), _MARSHAL_VERSION)
+            )
         try:
-            step = self._coroutine.send(inbox)
+            step = self._send(inbox)
         except StopIteration as stop:
             self._finish(stop.value)
             return
@@ -76,12 +87,16 @@ class Runner:
             if node.phase is not self.phase:
                 rules.check_phase(node.phase)
                 self.phase = node.phase
-            self.first, self.until = first, until
-            round = first
+            self.first = first
+            self.until = until
             if outbox:
+                round = first
                 sent = self._sent
-                self.outbox = checked = rules.checked_outbox(outbox, len(sent), self._limit)
-                for port in checked:
+                if rules.is_plain_outbox(outbox, len(sent), self._limit):
+                    self.outbox = outbox.copy()
+                else:
+                    self.outbox = rules.checked_outbox(outbox, len(sent), self._limit)
+                for port in self.outbox:
                     sent[port] += 1
             else:
                 self.outbox = _NOTHING
@@ -91,30 +106,41 @@ class Runner:
     def _finish(self, output: Any) -> None:
         node = self._node
         try:
-            # The round trip gives the simulator the very values that a socket would deliver.
-            output, saved, notes = json.loads(_ENCODE([output, node.saved, node.notes]))
-        except (TypeError, ValueError) as error:
+            output = _as_json(output)
+            saved = None if node.saved is None else _as_json(node.saved)
+            notes = {} if node.notes == {} else _as_json(node.notes)
+        except (TypeError, ValueError, RecursionError) as error:
             detail = f"an algorithm's output, notes and saved state must be JSON data: {error}"
             raise RuleBroken(node.id, node.round, detail) from None
-        if not isinstance(notes, dict) or not all(isinstance(n, int) for n in notes.values()):
-            raise RuleBroken(node.id, node.round, f"notes are integers by name, not {notes!r}")
+        if notes != {}:
+            if not isinstance(notes, dict) or not all(isinstance(n, int) for n in notes.values()):
+                raise RuleBroken(node.id, node.round, f"notes are integers by name, not {notes!r}")
+            notes = {name: int(value) for name, value in notes.items()}
         self.outbox = _NOTHING
         self.result = NodeResult(
-            output,
-            saved,
-            {name: int(value) for name, value in notes.items()},
-            tuple(self._sent),
-            self._received,
-            self._digest.hexdigest(),
+            output, saved, notes, tuple(self._sent), self._received, self._digest.hexdigest()
         )
+
+
+def _as_json(value: Any) -> Any:
+    """`value` as a socket would deliver it, so that the simulator gives the very same."""
+    if value is None:
+        return None
+    if isinstance(value, tuple):
+        for item in value:
+            if item is not None and (type(item) is not int or abs(item) > rules.MAX_ROUND):
+                break
+        else:
+            return list(value)  # such as a Route
+    return json.loads(_ENCODE(value))
 
 
 _ENCODE = json.JSONEncoder(allow_nan=False).encode
 
 
-async def _called(program: Program, node: Node) -> Any:
-    """Make the call part of the first step, so that its failures are reported like any other."""
-    return await program(node)
+async def _awaited(call: Any) -> Any:
+    """Any other awaitable works too, and what is none fails in the first step."""
+    return await call
 
 
 def _own_traceback(error: BaseException) -> str:
