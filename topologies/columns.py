@@ -27,7 +27,15 @@ _END_WORDS = (
     "stopid", "mac", "ip", "n", "v",
 )  # fmt: skip
 
-NODE_IDS = ("id", *(f"{word}id" for word in _NODE_WORDS), *_NODE_WORDS, "mac", "eui64", "uid")
+NODE_IDS = (
+    "id",
+    *(f"{word}id" for word in _NODE_WORDS),
+    *_NODE_WORDS,
+    "networkaddress",
+    "mac",
+    "eui64",
+    "uid",
+)
 LABELS = ("label", "name", "hostname", "nodename")
 AXES = {
     "x": ("x", "posx", "xpos", "xcoord", "xcoordinate", "positionx", "easting"),

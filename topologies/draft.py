@@ -166,23 +166,24 @@ class Draft:
         attributes: Mapping[str, str] | None = None,
     ) -> None:
         number = len(self.ends)
-        if number >= limits.MAX_LINKS:
-            limits.check_size(self.origin, links=number + 1)
+        values = (number + 1) * len(self.attributes)
+        if number >= limits.MAX_LINKS or values > limits.MAX_VALUES:
+            limits.check_size(self.origin, links=number + 1, values=values)
         self.ends.append((source, target))
         self.directions.append(direction)
         self.places.append(place)
         for name, text in attributes.items() if attributes else ():
-            self._attribute(name)[number] = text.strip()
+            if name not in self.attributes:
+                self.attributes[name] = {}
+                self.check_attribute_count(len(self.attributes), place)
+            self.attributes[name][number] = text.strip()
 
-    def _attribute(self, name: str) -> dict[int, str]:
-        if name not in self.attributes:
-            if len(self.attributes) >= limits.MAX_COLUMNS:
-                raise self.error(
-                    f"its links have more than the limit of {limits.MAX_COLUMNS} different "
-                    "attributes. Remove some."
-                )
-            self.attributes[name] = {}
-        return self.attributes[name]
+    def check_attribute_count(self, count: int, place: int) -> None:
+        if count > limits.MAX_COLUMNS:
+            raise self.error(
+                f"more than the limit of {limits.MAX_COLUMNS} different attributes. Remove some.",
+                place,
+            )
 
 
 @lru_cache(maxsize=256)

@@ -9,12 +9,18 @@ MAX_LINKS = 5_000_000
 MAX_NESTING = 64
 MAX_COLUMNS = 256
 """Columns of a table, or distinct attributes of the links."""
+MAX_VALUES = 40_000_000
+"""Cells of a table, or attributes of all links, with those that a default fills in."""
 MAX_NAME_LENGTH = 1_000
 
 
-def check_size(origin: str, nodes: int = 0, links: int = 0) -> None:
+def check_size(origin: str, nodes: int = 0, links: int = 0, values: int = 0) -> None:
     """Refuse a network past the limits, before anything is allocated for it."""
-    for count, limit, noun in ((nodes, MAX_NODES, "nodes"), (links, MAX_LINKS, "links")):
+    for count, limit, noun in (
+        (nodes, MAX_NODES, "nodes"),
+        (links, MAX_LINKS, "links"),
+        (values, MAX_VALUES, "values"),
+    ):
         if count > limit:
             raise TopologyError(
                 f"{origin}: more than the limit of {limit:,} {noun}. Use a smaller network."

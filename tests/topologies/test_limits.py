@@ -59,10 +59,10 @@ def test_an_announced_size_is_refused_before_it_is_allocated(read, text):
 
 
 @pytest.mark.parametrize("sample", [*SAMPLES.values(), "a b\nb c\nc d"])
-@pytest.mark.parametrize(("limit", "noun"), [("MAX_NODES", "nodes"), ("MAX_LINKS", "links")])
-def test_every_reader_keeps_to_the_limits_on_nodes_and_links(
-    read, monkeypatch, sample, limit, noun
-):
+@pytest.mark.parametrize(
+    ("limit", "noun"), [("MAX_NODES", "nodes"), ("MAX_LINKS", "links"), ("MAX_VALUES", "values")]
+)
+def test_every_reader_keeps_to_the_limits_on_size(read, monkeypatch, sample, limit, noun):
     monkeypatch.setattr(limits, limit, 1)
     assert f"limit of 1 {noun}" in read.refusal(sample)
 
@@ -74,6 +74,8 @@ def test_a_range_that_links_everything_is_refused_before_the_pairs_are_listed(re
 
 def test_wide_rows_and_long_names_are_refused(read):
     assert "limit of 256 columns" in read.refusal("a," * 300 + "b")
+    defaults = "".join(f"edge [key{number}=1]" for number in range(300))
+    assert "limit of 256 different attributes" in read.refusal(f"graph {{ {defaults} }}")
     assert "limit of 1,000 characters" in read.refusal("a" * 1001 + " b 1")
 
 

@@ -142,7 +142,7 @@ def test_an_unambiguous_list_needs_no_option(read, text, links):
         ("New York Boston 5\na b 3\na c 3", "line 1: this row has 4 values"),
         ('from,to,weight,note\na,b,1,"x\nb,c,2,y', "line 2: a quote"),
         ('from,to,weight,note\na,b,1,"x\nb,c,2,"y"', "line 2: a quote"),
-        ("from,to,weight\na,b,1\nb,c,2\nTotal,,3", "line 4: 'Total' looks like a row of totals"),
+        ("from,to,weight\na,b,1\nb,c,2\nTotal,,3", "line 4: a link needs two ends"),
         ("3 5\n1 2 5\n2 3 1", "announces 5 rows, but 2 follow"),
         ("a\x1b[2J b 1", "'a\\x1b[2J' holds a control character"),
         ("a b 1\n\x00b c 1", "line 2: here is a NUL byte"),

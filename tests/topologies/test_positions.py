@@ -56,6 +56,13 @@ def test_a_graph_file_with_positions_and_no_links_takes_a_range(read):
     assert links_of(read(nodes, range=5)) == "a-b 5"
 
 
+def test_a_list_of_nodes_in_json_takes_a_range(read):
+    nodes = '[{"network_address": "a", "x": "0", "y": "0"}, {"name": "b", "x": 3, "y": 4}]'
+    for text in (nodes, f'{{"items": {nodes}}}'):
+        assert "--range" in read.refusal(text)
+        assert links_of(read(text, range=5)) == "a-b 5"
+
+
 @pytest.mark.parametrize(
     ("text", "reach", "hint"),
     [
@@ -65,6 +72,7 @@ def test_a_graph_file_with_positions_and_no_links_takes_a_range(read):
         ("a 48.1 11.5\nb 48.101 11.5", 200, "columns=id:lat:lon"),
         ("id,lat,lon,alt\na,0,0,1\nb,0,0.001,9", 200, "'alt' is not used"),
         ("a 0 0\nb 30 40", 5, "longer --range"),
+        ("id,x,y\na,1,0\nb,1,1\nTotal,2,1", 5, "row of totals"),
         ("a 0 0\nb 0 0", 5, "weight 0 on 1 link"),
     ],
 )
@@ -86,7 +94,6 @@ def test_columns_can_be_named(read):
         ("id,x,y\na,0,0\na,1,1", "line 3: node 'a' is listed twice"),
         ("id,x,y\na,0,0\nb,1,", "line 3: the coordinate y is missing"),
         ("id,x,y\na,0,0\nb,n/a,1", "line 3: the coordinate x 'n/a' is not a number"),
-        ("id,x,y\na,0,0\nb,1,1\nTotal,1,1", "row of totals"),
         ("id,lat,lon\na,120,30", "not swapped"),
         ("a 0 0\nb 1e50 0", "mistyped coordinate"),
         ("a 1 2 3 4", "columns="),

@@ -89,6 +89,17 @@ def test_positions_keep_names_labels_and_places(read, topology):
         assert getattr(again, field) == getattr(topology, field)
 
 
+@pytest.mark.parametrize("format", ["csv", "edges", "graphml", "gml", "json", "pajek", "dot"])
+def test_every_awkward_name_survives(read, format):
+    for name in AWKWARD:
+        graph = nx.path_graph(["p", "q", "r", name])
+        graph.nodes["p"]["label"] = name
+        topology = from_networkx(graph)
+        again = read(topology_text(topology, format))
+        assert again.names == topology.names
+        assert format in ("csv", "edges", "pajek") or again.labels == topology.labels
+
+
 def read_node_link(path):
     return nx.node_link_graph(json.loads(path.read_text()), edges="edges")
 

@@ -14,11 +14,13 @@ from topologies.topology import Topology, TopologyError
 from topologies.weights import distance_text
 
 _TOKEN = re.compile(
-    r"""(?P<skip> \s+ | //[^\n]* | \#[^\n]* | /\*.*?\*/ )
-      | (?P<string> "(?:[^"\\]++|\\.)*+" )
+    r"""(?: \s++ | //[^\n]*+ | \#[^\n]*+ | /\*.*?\*/ )*+
+    (?: (?P<string> "(?:[^"\\]++|\\.)*+" )
       | (?P<sign> -- | -> | [{}\[\];,=:+] )
-      | (?P<word> -?(?:[\w.]|[^\x00-\x7f\s])++ (?:(?<=\d[eE])[-+]\d+)? )
-      | (?P<markup> < )""",
+      | (?P<word> -?(?:[\w.]++|[^\x00-\x7f\s])++ (?:(?<=\d[eE])[-+]\d+)? )
+      | (?P<markup> < )
+      | (?P<end> \Z )
+      | (?P<stray> . ) )""",
     re.VERBOSE | re.DOTALL,
 )
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
@@ -33,36 +35,43 @@ class _Token(NamedTuple):
 
 
 def _tokens(text: str, draft: Draft) -> Iterator[_Token]:
-    position, line = 0, 1
-    while position < len(text):
-        match = _TOKEN.match(text, position)
-        end = match.end() if match else None
-        if match and match.lastgroup == "markup":
-            end = _markup_end(text, position)
-        if match is None or end is None:
-            found = quoted(text[position : position + 30])
-            raise draft.error(f"cannot read {found}. Close it, or put it in double quotes.", line)
-        token = text[position:end]
-        if match.lastgroup == "string":
-            unescaped = re.sub(r"(?s)\\(.)", lambda m: _ESCAPES.get(m[1], m[0]), token[1:-1])
-            yield _Token("id", unescaped, line)
-        elif match.lastgroup == "markup":
-            yield _Token("id", re.sub(r"<[^<>]*>", "", token[1:-1]), line)
-        elif match.lastgroup == "word":
-            yield _Token(token.lower() if token.lower() in _KEYWORDS else "id", token, line)
-        elif match.lastgroup == "sign":
+    position, start, line, group = 0, 0, 1, ""
+    while group != "end" and (match := _TOKEN.match(text, position)):
+        group = str(match.lastgroup)
+        previous, (start, position) = start, match.span(group)
+        line += text.count("\n", previous, start)
+        token = match[group]
+        if group == "sign":
             yield _Token(token, token, line)
-        position, line = end, line + token.count("\n")
-    yield _Token("end", "", line)
+        elif group == "word":
+            yield _Token(token.lower() if token.lower() in _KEYWORDS else "id", token, line)
+        elif group == "string":
+            yield _Token("id", _unescaped(token[1:-1]), line)
+        elif group == "end":
+            yield _Token("end", "", line)
+        elif group == "markup" and (position := _markup_end(text, start)):
+            yield _Token("id", re.sub(r"<[^<>]*>", "", text[start + 1 : position - 1]), line)
+        else:
+            found = quoted(text[start : start + 30])
+            raise draft.error(f"cannot read {found}. Close it, or put it in double quotes.", line)
 
 
-def _markup_end(text: str, start: int) -> int | None:
+def _unescaped(string: str) -> str:
+    if "\\" not in string:
+        return string
+    if string == "\\N":  # as a label, this stands for the node's name
+        return ""
+    return re.sub(r"(?s)\\(.)", lambda match: _ESCAPES.get(match[1], match[0]), string)
+
+
+def _markup_end(text: str, start: int) -> int:
+    """Where the `<` at `start` is closed, or 0 if it never is."""
     depth = 0
     for bracket in re.compile("[<>]").finditer(text, start):
         depth += 1 if bracket[0] == "<" else -1
         if not depth:
             return bracket.end()
-    return None
+    return 0
 
 
 class _Parser:
@@ -115,6 +124,7 @@ class _Parser:
                 attributes = self.attributes()
                 if keyword.kind == "edge":
                     edge_defaults = edge_defaults | attributes
+                    self.draft.check_attribute_count(len(edge_defaults), keyword.line)
             elif not self.accept(";"):
                 members += self.statement(edge_defaults, depth)
         return list(dict.fromkeys(members))
@@ -175,6 +185,7 @@ class _Parser:
                 key = self.identifier("an attribute or `]`")
                 attributes[key] = self.identifier("a value") if self.accept("=") else "true"
                 self.accept(",", ";")
+                self.draft.check_attribute_count(len(attributes), self.next.line)
         return attributes
 
 
@@ -182,8 +193,6 @@ def read_dot(text: str, draft: Draft, request: Request) -> None:
     parser = _Parser(text, draft)
     parser.graph()
     for node, attributes in parser.node_attributes.items():
-        if attributes.get("label") == "\\N":  # stands for the node's name
-            del attributes["label"]
         draft.describe(node, attributes)
 
 

@@ -92,6 +92,7 @@ class _Reader:
             for kind, defaults in self.defaults.items():
                 if key_attributes.get("for", "all").strip().lower() in (kind, "all"):
                     defaults[self.key_names[key_attributes["id"].strip()]] = text
+                    self.draft.check_attribute_count(len(defaults), element.line)
         elif tag in ("nodelabel", "edgelabel") and text:  # yEd's drawing
             self.enclosing("node", "edge").data.setdefault("label", text)
         elif tag == "geometry":
@@ -110,8 +111,7 @@ class _Reader:
         direction = Direction.ARC if directed in ("true", "1", "directed") else Direction.NONE
         # Some tools put the weight into the tag itself.
         inline = {k: v for k, v in edge.attributes.items() if k not in ("source", "target", "id")}
-        data = self.defaults["edge"] | inline | edge.data
-        self.edges.append((source, target, direction, edge.line, data))
+        self.edges.append((source, target, direction, edge.line, inline | edge.data))
         limits.check_size(self.draft.origin, links=len(self.edges))
 
     def enclosing(self, *tags: str) -> _Element:
@@ -135,8 +135,9 @@ def read_graphml(text: str, draft: Draft, request: Request) -> None:
             error.lineno + reader.lines_before,
         ) from None
     node = draft.declared if draft.nodes else draft.node
+    defaults = reader.defaults["edge"]
     for source, target, direction, line, data in reader.edges:
-        draft.link(node(source, line), node(target, line), direction, line, data)
+        draft.link(node(source, line), node(target, line), direction, line, defaults | data)
     reader.edges.clear()  # the parser and the reader refer to each other, and so linger
 
 

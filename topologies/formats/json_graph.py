@@ -22,7 +22,11 @@ _NESTED = ("data", "properties", "attributes", "metadata", "location", "position
 
 def read_json(text: str, draft: Draft, request: Request) -> None:
     top = _parse(text, draft)
-    top = _lowered({"links": top} if isinstance(top, list) else top)
+    # A bare list, or the `items` of a web service's answer, holds nodes if they are to be linked.
+    bare = "links" if request.options.range is None else "nodes"
+    top = _lowered({bare: top} if isinstance(top, list) else top)
+    if "items" in top:
+        top.setdefault(bare, top["items"])
     for wrapper in ("elements", "graph"):
         if "nodes" not in top and "nodes" in _lowered(top.get(wrapper)):
             top = _lowered(top[wrapper])
@@ -134,6 +138,8 @@ def _end_keys(keys: tuple[str, ...], draft: Draft, request: Request, place: int)
     else:
         found = [at for pair in columns.endpoint_pairs(keys)[:1] for at in pair]
     ends = list(dict.fromkeys(keys[at] for at in found if at is not None))
+    if len(ends) != 2 and columns.coordinate_columns(keys)[0]:
+        raise draft.error("it holds positions, not links. Link them with --range DISTANCE.")
     if len(ends) != 2:
         raise draft.error(
             f"this link needs the two keys {listed(wanted or ('source', 'target'))}. "

@@ -44,12 +44,11 @@ def read_table(text: str, draft: Draft, request: Request) -> Table:
         rows = [row for row in rows if row.cells != header.cells]  # files joined end to end
     if not rows:
         raise draft.error("it has a header and no rows, so it is empty. Add the data.")
-    limits.check_size(draft.origin, links=len(rows))
-    if header:
-        _check_for_totals(rows, draft)
+    _warn_of_totals(rows, draft)
 
     names = list(request.columns or (header.cells if header else ()))
     width = len(names) or _data_width(rows)
+    limits.check_size(draft.origin, links=len(rows), values=len(rows) * width)
     _fit_rows(rows, width, sheet.separator, draft)
     _warn_of_commented_rows(sheet, header, width, draft)
     names = [name or f"column {at}" for at, name in enumerate(names or [""] * width, start=1)]
@@ -191,7 +190,8 @@ def _names_columns(cells: list[str], request: Request) -> bool:
 
 def _commented_header(sheet: Sheet, first: Row, width: int, request: Request) -> Row | None:
     """A header such as `# from to weight`, or `#,from,to` with a column of row numbers."""
-    for line, cells in reversed([row for row in sheet.comments if row.line < first.line]):
+    above = [row for row in sheet.comments if row.line < first.line]
+    for line, cells in reversed(above[-MOST_TITLE_ROWS:]):
         names = [cells[0].lstrip("#%/ "), *cells[1:]]
         for candidate in (names, names[1:] if not names[0] else []):
             if len(candidate) == width and _names_columns(candidate, request):
@@ -272,18 +272,13 @@ def _first_number(names: set[str], count: int) -> int | None:
     return first if plain else None
 
 
-def _check_for_totals(rows: list[Row], draft: Draft) -> None:
+def _warn_of_totals(rows: list[Row], draft: Draft) -> None:
     line, cells = rows[-1]
     word = next(filter(None, cells), "")
-    if (
-        len(rows) > 2
-        and columns.plain(word) in _TOTALS
-        and not any(word in row.cells for row in rows[:-1])
-    ):
-        raise draft.error(
-            f"{quoted(word)} looks like a row of totals. Remove it or, if it is a node, "
-            "move the row up.",
-            line,
+    if columns.plain(word) in _TOTALS and not any(word in row.cells for row in rows[:-1]):
+        draft.warnings.append(
+            f"{quoted(word)} on line {line} is taken as a node. If that is a row of totals, "
+            "remove it."
         )
 
 

@@ -126,7 +126,8 @@ def _add_links(table: Table, draft: Draft, request: Request) -> None:
         if not (cells[source] and cells[target]):
             raise draft.error(
                 f"a link needs two ends, and here is only {listed(filter(None, cells))}. Start a "
-                "remark or a row of units with #, and write a node without links as a loop.",
+                "remark, or a row of units or totals, with #. "
+                "Write a node without links as a loop.",
                 line,
             )
         draft.link(node(cells[source], line), node(cells[target], line), Direction.UNSTATED, line)

@@ -51,7 +51,10 @@ def split_sheet(text: str, draft: Draft, separator: str | None, row_per_node: bo
     draft.separator = separator
     sheet = Sheet(separator, [], [])
     numbered = enumerate(lines, start=1)
+    values = 0
     for number, line in numbered:
+        if not line:
+            continue
         if line.count(separator) > 64 * limits.MAX_COLUMNS:
             raise _too_wide(draft, number)
         if line.lstrip().startswith(COMMENT_MARKS):
@@ -65,6 +68,9 @@ def split_sheet(text: str, draft: Draft, separator: str | None, row_per_node: bo
             cells = _tidy(line.split(separator))
         if len(cells) > limits.MAX_COLUMNS:
             raise _too_wide(draft, number)
+        values += len(cells)
+        if values > limits.MAX_VALUES:
+            limits.check_size(draft.origin, values=values)
         if "'" in line:
             cells = [cell[1:] if _GUARDED.match(cell) else cell for cell in cells]
         if "#" in line and separator != " " and cells:
