@@ -1,0 +1,128 @@
+"""The simulator against wsnsimpy and PyDistSim, and how its time and memory grow.
+
+    python -m venv .peers && .peers/bin/pip install -r benchmarks/peers.txt
+    python -m benchmarks.simulator
+
+All times are CPU seconds, the least of several runs that take turns.
+"""
+
+import argparse
+import json
+import resource
+import subprocess
+import time
+from pathlib import Path
+
+from coordinator.job import Job
+from coordinator.outcome import Outcome
+from coordinator.simulator import simulate
+from coordinator.verification import verify_routes
+from node.algorithms.flood import flood
+from node.algorithms.sweep import SWEEP
+from node.model import Node, Program
+from topologies.generators import grid
+from topologies.topology import Topology
+
+_CONTESTS = (("wsnsimpy", 20, 5), ("PyDistSim", 20, 50), ("PyDistSim", 30, 50))
+"""A peer, the side of the grid, and the ratio aimed for.
+
+wsnsimpy's set-up is cubic in the number of nodes. PyDistSim slows as the grid grows.
+"""
+_TURNS = 3
+_PEER_TIMEOUT_S = 600
+
+
+async def full_flood(node: Node) -> None:
+    """The peers' flood: pass the wave on to all neighbours, and stay to hear each of them."""
+    source = node.id
+    if not node.is_source:
+        inbox = await node.listen(1, until=node.n)
+        source = inbox[min(inbox)][1]
+    await node.wake(node.round + 1, dict.fromkeys(node.ports, ("wave", source)))
+    await node.wake(node.round + 1)
+
+
+def timed(job: Job, program: Program | None = None) -> tuple[Outcome, float]:
+    """The whole run, with the start of the nodes and their results."""
+    began = time.process_time()
+    outcome = simulate(job, program=program)
+    return outcome, time.process_time() - began
+
+
+def own_rate(program: Program, side: int) -> float:
+    job = Job(grid(side, side), "flood")
+    outcome, seconds = min((timed(job, program) for _ in range(20)), key=lambda run: run[1])
+    return sum(result.received for result in outcome.results) / seconds
+
+
+def peer_rate(python: Path, name: str, side: int) -> float:
+    script = Path(__file__).with_name("peer_floods.py")
+    command = [str(python), "-I", str(script), name, str(side), "3"]
+    answer = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=_PEER_TIMEOUT_S)
+    delivered, seconds = json.loads(answer.stdout)
+    if delivered != 4 * side * (side - 1):
+        raise SystemExit(f"{name} delivered {delivered} messages, which is not the whole flood")
+    return float(delivered / seconds)
+
+
+def compare_floods(python: Path) -> None:
+    print("Messages delivered per second in a grid flood")
+    print(f"  The built-in flood, which never sends backwards: {own_rate(flood, 20):,.0f}")
+    if not python.exists():
+        print(f"  The peers are not measured: there is no {python}. --help says how to make it.")
+        return
+    for name, side, target in _CONTESTS:
+        turns = [(own_rate(full_flood, side), peer_rate(python, name, side)) for _ in range(_TURNS)]
+        own, peer = map(max, zip(*turns, strict=True))
+        print(f"  {side} × {side}: Sleepwalk {own:,.0f}, {name} {peer:,.0f}", end="")
+        print(f"  ratio {own / peer:.1f}, target at least {target}")
+
+
+def sweep_job(topology: Topology) -> Job:
+    return Job(topology, "sweep", params=SWEEP.resolve({}))
+
+
+def compare_sizes() -> None:
+    jobs = [sweep_job(grid(3, columns, weights=(1, 100))) for columns in (1_000, 10_000)]
+    small: list[float] = []
+    large: list[float] = []
+    for _ in range(2):
+        for job, times in zip(jobs, (small, large), strict=True):
+            outcome, seconds = timed(job)
+            times.append(1e6 * seconds / sum(outcome.ledger.awake()))
+    print("Time per wake of sweep on a strip")
+    print(f"  3,000 nodes {min(small):.1f} µs, 30,000 nodes {min(large):.1f} µs", end="")
+    print(f"  ratio {min(large) / min(small):.2f}, target at most 2")
+
+
+def run_large() -> None:
+    job = sweep_job(grid(100, 1_000, weights=(1, 100)))
+    outcome, seconds = timed(job)
+    if faults := verify_routes(job, "sssp", [result.output for result in outcome.results]):
+        raise SystemExit(f"sweep gave a wrong answer: {faults[0]}")
+    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    awake = outcome.ledger.awake()
+    print("sweep on a 100 × 1,000 grid, verified")
+    print(f"  {sum(awake):,} wakes, {max(awake)} at the worst node, {seconds:.0f} s", end="")
+    print(f"  peak memory {gigabytes:.2f} GB, target under 4")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "--peers", type=Path, default=Path(".peers/bin/python"), help="the peers' interpreter"
+    )
+    parser.add_argument("--only", choices=["peers", "growth", "large"], help="run one part")
+    arguments = parser.parse_args()
+    if arguments.only in (None, "peers"):
+        compare_floods(arguments.peers)
+    if arguments.only in (None, "growth"):
+        compare_sizes()
+    if arguments.only in (None, "large"):
+        run_large()
+
+
+if __name__ == "__main__":
+    main()

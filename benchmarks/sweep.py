@@ -1,0 +1,193 @@
+"""What `sweep` costs: its targets, the real topologies, where it starts to win, and joules.
+
+Every figure is the worst node's awake rounds unless it says otherwise, and all are exact.
+"""
+
+import argparse
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from statistics import median_low
+
+from benchmarks.sweep_runs import Run, drifted, print_table, run, shuffled
+from sleepwalk.profiles import load_profile
+from topologies.generators import field, grid, line
+from topologies.load import load_topology
+from topologies.names import find_node
+from topologies.options import ReadOptions
+from topologies.topology import Topology
+
+Row = list[object]
+
+_FEEDER = "european-lv-feeder.csv"
+_FILES: dict[str, tuple[ReadOptions, str | None]] = {
+    "ldbc-sssp.e": (ReadOptions(), "1"),
+    "grenoble.k7.gz": (ReadOptions(symmetrize="max"), None),
+    "intel-lab.txt": (ReadOptions(range=7), "1"),
+    "ninux-roma.json": (ReadOptions(), "172.16.146.6"),
+    "Cogentco.gml": (ReadOptions(), "0"),
+    "Cogentco.graphml": (ReadOptions(), "0"),
+    "iotlab-strasbourg.csv": (ReadOptions(range=1.2), None),
+    "london-tube.csv": (ReadOptions(weight="time"), "11"),
+    _FEEDER: (ReadOptions(endpoints="Bus1,Bus2", weight="Length"), "1"),
+    "rome99.gr": (ReadOptions(symmetrize="min"), "1"),
+}
+_WEIGHTS = (1, 100)
+_SEEDS = range(3)
+_PHASES = ("forest", "label", "exchange", "sweep", "check")
+
+
+def _real(folder: Path, name: str) -> list[tuple[Topology, int]]:
+    """The file's network and source, or nothing if the file is absent."""
+    if not (folder / name).exists():
+        print(f"Skipped {name}: it is not in {folder}.")
+        return []
+    options, source = _FILES[name]
+    topology = load_topology(folder / name, options)
+    return [(topology, find_node(topology, source) if source else 0)]
+
+
+def _strips(columns: int) -> list[tuple[Topology, int]]:
+    return [(grid(3, columns, weights=_WEIGHTS, seed=seed), 0) for seed in _SEEDS]
+
+
+def _spread(values: Iterable[int]) -> str:
+    ordered = sorted(values)
+    return f"{ordered[0]:,}" + (f" to {ordered[-1]:,}" if ordered[-1] > ordered[0] else "")
+
+
+def targets(folder: Path) -> None:
+    networks = [
+        ("European LV feeder", _real(folder, _FEEDER) * len(_SEEDS), 120, 15),
+        ("3 × 1,000 grid", _strips(1_000), 200, 100),
+        ("3 × 5,000 grid", _strips(5_000), 240, 100),
+    ]
+    phases: list[Row] = []
+
+    def rows() -> Iterator[Row]:
+        for name, inputs, fresh_target, reuse_target in networks:
+            mixed = [shuffled(*given, seed) for seed, given in enumerate(inputs)]
+            for ids, variants in (("in order", inputs), ("shuffled", mixed)) if inputs else ():
+                fresh = [run(*given) for given in variants]
+                reused = [first.again(first.farthest) for first in fresh]
+                drift = [r.again(r.job.sources[0], drifted(r.job.topology)) for r in fresh]
+                rounds = max(-(-r.rounds // len(r.outcome.results)) for r in fresh + reused)
+                phases.append([name, ids, *_by_phase(max(fresh, key=lambda r: r.worst))])
+                yield [
+                    name, ids, _spread(r.floor for r in fresh),
+                    f"{_spread(r.worst for r in fresh)} ({fresh_target})",
+                    f"{_spread(r.worst for r in reused)} ({reuse_target})",
+                    _spread(r.worst for r in drift), f"{rounds} (150)",
+                ]  # fmt: skip
+
+    columns = ["From scratch (target)", "Reuse, new source (target)", "Reuse, 10% drift"]
+    print_table(["Network", "Ids", "Floor", *columns, "Most rounds / n (target)"], rows())
+    print_table(["Network", "Ids", *_PHASES, "Mean node"], phases)
+
+
+def _by_phase(result: Run) -> Row:
+    ledger = result.outcome.ledger
+    awake = ledger.awake()
+    worst = awake.index(max(awake))
+    counts = [ledger.by_phase[phase][worst] if phase in ledger.by_phase else 0 for phase in _PHASES]
+    return [*counts, round(sum(awake) / len(awake))]
+
+
+def files(folder: Path) -> None:
+    def row(name: str, topology: Topology, source: int) -> Row:
+        fresh = run(topology, source)
+        return [
+            f"`{name}`", len(topology.names), fresh.floor,
+            run(topology, source, "bellman-ford").worst, fresh.worst,
+            run(*shuffled(topology, source)).worst, fresh.again(fresh.farthest).worst,
+            fresh.again(source, drifted(topology)).worst,
+        ]  # fmt: skip
+
+    rows = [row(name, *given) for name in _FILES for given in _real(folder, name)]
+    columns = ["`sweep`", "Shuffled ids", "Reuse, new source", "Reuse, 10% drift"]
+    print_table(["File", "Nodes", "Floor", "`bellman-ford`", *columns], rows)
+
+
+def crossover(_: Path) -> None:
+    """The floor from which the median of three seeds is cheaper at every larger size tried."""
+    families: dict[str, tuple[Callable[[int, int], Topology], Iterable[int]]] = {
+        "Line": (lambda k, seed: line(k, weights=_WEIGHTS, seed=seed), range(2, 61, 2)),
+        "3 × k grid": (lambda k, seed: grid(3, k, weights=_WEIGHTS, seed=seed), range(4, 81, 4)),
+        "Square grid": (lambda k, seed: grid(k, k, weights=_WEIGHTS, seed=seed), range(4, 61, 4)),
+        "Sensor field": (lambda k, seed: field(k * k, seed=seed), range(4, 61, 8)),
+    }
+
+    def row(name: str) -> Row:
+        make, sizes = families[name]
+        points = []
+        for size in sizes:
+            samples = []
+            for seed in _SEEDS:
+                topology, source = shuffled(make(size, seed), 0, seed)
+                fresh, awake = run(topology, source), run(topology, source, "bellman-ford")
+                reused = run(topology, fresh.farthest).again(source)
+                samples.append((fresh.floor, awake.worst, fresh.worst, reused.worst))
+            points.append([median_low(column) for column in zip(*samples, strict=True)])
+        return [name, *(_wins_from(points, own, rival) for rival in (0, 1) for own in (2, 3))]
+
+    columns = [
+        f"{how} beats {whom}"
+        for whom in ("the floor", "`bellman-ford`")
+        for how in ("From scratch", "Reuse")
+    ]
+    print_table(["Family", *columns], map(row, families))
+
+
+def _wins_from(points: list[list[int]], own: int, rival: int) -> str:
+    last_loss = max(
+        (at for at, point in enumerate(points) if point[own] >= point[rival]), default=-1
+    )
+    if last_loss == len(points) - 1:
+        return f"not by {points[-1][0]}"
+    return str(points[last_loss + 1][0])
+
+
+def joules(folder: Path) -> None:
+    """The worst node's joules at each profile's own slot, asleep until the run ends."""
+    names = ("intel-lab.txt", _FEEDER, "rome99.gr")
+    networks = [(f"`{name}`", *given) for name in names for given in _real(folder, name)]
+    networks.append(("3 × 1,000 grid", *_strips(1_000)[0]))
+
+    def rows() -> Iterator[Row]:
+        for name, topology, source in networks:
+            topology, source = shuffled(topology, source)
+            fresh, awake = run(topology, source), run(topology, source, "bellman-ford")
+            costs = [(fresh.floor, fresh.floor)]
+            costs += [(r.worst, r.rounds) for r in (awake, fresh, fresh.again(fresh.farthest))]
+            for device in ("z1", "iotlab-m3", "pi4"):
+                yield [name, f"`{device}`", *(_joules(device, *cost) for cost in costs)]
+
+    columns = ["Floor", "`bellman-ford`", "`sweep`", "Reuse, new source"]
+    print_table(["Network", "Profile", *columns], rows())
+
+
+def _joules(device: str, awake: int, rounds: int) -> str:
+    profile = load_profile(device)
+    asleep_j = (rounds - awake) * profile.asleep_w * profile.slot_ms / 1000
+    total_j = awake * profile.awake_w * profile.slot_ms / 1000 + asleep_j
+    figure = f"{total_j:,.0f}" if total_j >= 10 else f"{total_j:#.2g}"
+    return figure + (f" ({asleep_j / total_j:.0%})" if asleep_j / total_j >= 0.005 else "")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (targets, files, crossover, joules)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, help="run one part")
+    parser.add_argument(
+        "--topologies",
+        type=Path,
+        default=Path(__file__).resolve().parents[2] / "shared" / "topologies",
+        help="the folder with the real topologies",
+    )
+    arguments = parser.parse_args()
+    for name in [arguments.only] if arguments.only else parts:
+        print(f"## {name}\n")
+        parts[name](arguments.topologies)
+
+
+if __name__ == "__main__":
+    main()

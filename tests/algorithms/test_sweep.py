@@ -1,0 +1,143 @@
+"""What is particular to `sweep`: its costs, reuse, and the hand-over."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.sweep_runs import drifted, run, shuffled
+from benchmarks.sweep_search import fan
+from coordinator.simulator import simulate
+from coordinator.verification import verify_routes
+from tests.support import SHARED, job_of, needs_shared, outputs, topologies, topology_of
+from topologies.generators import field, grid, ring
+from topologies.load import load_topology
+from topologies.options import ReadOptions
+
+NEEDS_TWO_ITERATIONS = fan(8, lambda node: 24 - 2 * node)
+
+
+def solved(topology, params=None, **options):
+    job = job_of(topology, "sweep", params, **options)
+    outcome = simulate(job)
+    assert verify_routes(job, "sssp", outputs(outcome)) == []
+    return outcome
+
+
+def note(outcome, name):
+    return max(result.notes[name] for result in outcome.results)
+
+
+def saved(outcome):
+    return tuple(result.saved for result in outcome.results)
+
+
+def after_the_forest(outcome):
+    phases = [counts for name, counts in outcome.ledger.by_phase.items() if name != "forest"]
+    return [sum(counts) for counts in zip(*phases, strict=True)]
+
+
+@given(topologies(max_nodes=60), st.data())
+def test_reuse_is_exact_after_any_change_of_sources_weights_and_threshold(topology, data):
+    nodes = len(topology.names)
+    sources, state = (0,), None
+    for _ in range(3):
+        if data.draw(st.booleans()):
+            sources = tuple(data.draw(st.sets(st.integers(0, nodes - 1), min_size=1, max_size=3)))
+        links = [link._replace(weight=data.draw(st.integers(0, 50))) for link in topology.links]
+        threshold = data.draw(st.none() | st.integers(0, 200))
+        changed = replace(topology, links=tuple(links))
+        outcome = solved(changed, sources=sources, threshold=threshold, saved=state)
+        assert state is None or "forest" not in outcome.ledger.by_phase
+        state = saved(outcome)
+
+
+@given(topologies(max_nodes=60, connected=True))
+def test_iterations_and_wakes_keep_the_documented_bounds(topology):
+    result = run(topology)
+    assert result.iterations <= -(-result.floor // 4)
+    assert max(after_the_forest(result.outcome), default=0) <= 23 + 14 * result.iterations
+
+
+@pytest.mark.parametrize("mixed", [False, True], ids=["ids in order", "ids shuffled"])
+def test_a_long_strip_costs_half_its_targets(mixed):
+    topology = grid(3, 1000, weights=(1, 100))
+    fresh = run(*shuffled(topology, 0)) if mixed else run(topology)
+    reused = fresh.again(fresh.farthest)
+    assert fresh.worst <= 100 and reused.worst <= 50
+    assert max(fresh.rounds, reused.rounds) <= 150 * 3000
+
+
+@needs_shared
+def test_the_feeder_costs_half_its_targets_under_any_ids():
+    options = ReadOptions(endpoints="Bus1,Bus2", weight="Length")
+    feeder = load_topology(SHARED / "european-lv-feeder.csv", options)
+    source = feeder.names.index("1")
+    for fresh in run(feeder, source), run(*shuffled(feeder, source)):
+        assert fresh.worst <= 60 and fresh.rounds <= 150 * 906
+        assert fresh.again(fresh.farthest).worst == 4
+
+
+def test_the_saved_order_makes_a_drift_cheaper_than_a_new_source():
+    fresh = run(grid(6, 80, weights=(1, 100)))
+    assert fresh.again(0, drifted(fresh.job.topology)).worst <= 20 < fresh.again(479).worst
+
+
+def test_the_backward_sweep_closes_a_long_ring_at_once():
+    assert run(ring(400, weights=(1, 100))).iterations == 1
+
+
+def test_one_huge_link_does_not_use_up_the_slots():
+    strip = grid(3, 200, weights=(1, 100))
+    assert run(topology_of(601, [*strip.links, (300, 600, 10**9)])).iterations <= 2
+
+
+def test_a_dense_network_costs_no_more_per_iteration():
+    result = run(field(150, radio_range=45))
+    assert max(result.outcome.ledger.by_phase["sweep"]) <= 9 + 6 * result.iterations
+
+
+def test_a_threshold_ends_the_run_once_all_within_it_are_exact():
+    topology = fan(150, lambda node: 2 * node)
+    assert note(solved(topology, threshold=5), "iterations") == 1
+    assert note(solved(topology), "iterations") > 5
+
+
+def test_the_worst_network_found_needs_many_iterations_and_settled_nodes_sit_out():
+    result = run(fan(300, lambda node: 2 * node))
+    assert 30 <= result.iterations <= 300 // 4
+    assert note(result.outcome, "handed_over") == 0
+    exchanges = result.outcome.ledger.by_phase["exchange"]
+    assert exchanges[1] <= 14 and exchanges[-1] >= 4 * result.iterations
+
+
+@pytest.mark.parametrize(
+    ("budget", "iterations", "handed_over"), [(0, 0, 1), (1, 1, 1), (2, 2, 0), (-1, 2, 0)]
+)
+def test_it_hands_over_when_the_budget_runs_out(budget, iterations, handed_over):
+    outcome = solved(NEEDS_TWO_ITERATIONS, {"budget": budget})
+    assert (note(outcome, "iterations"), note(outcome, "handed_over")) == (iterations, handed_over)
+    assert ("wave" in outcome.ledger.by_phase) == bool(handed_over)
+
+
+@given(topologies(max_nodes=10), st.sampled_from([0, 1]), st.none() | st.integers(0, 30))
+def test_a_small_budget_is_still_exact(topology, budget, threshold):
+    sources = tuple(range(0, len(topology.names), 6))
+    solved(topology, {"budget": budget}, sources=sources, threshold=threshold)
+
+
+def test_only_the_component_that_stalls_hands_over():
+    topology = topology_of(11, [*fan(8, lambda node: 24 - 2 * node).links, (8, 9, 1), (9, 10, 1)])
+    outcome = solved(topology, {"budget": 1}, sources=(0, 8))
+    assert [result.notes["handed_over"] for result in outcome.results] == [1] * 8 + [0] * 3
+
+
+def test_a_run_that_handed_over_can_be_reused():
+    first = solved(NEEDS_TWO_ITERATIONS, {"budget": 1})
+    assert "forest" not in solved(NEEDS_TWO_ITERATIONS, saved=saved(first)).ledger.by_phase
+
+
+def test_state_of_another_version_is_not_read():
+    outcome = solved(NEEDS_TWO_ITERATIONS, saved=({"version": 99},) * 8)
+    assert "forest" in outcome.ledger.by_phase
