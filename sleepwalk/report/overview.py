@@ -93,7 +93,10 @@ def _cards(
         f"The mean is {sum(awake) / len(awake):,.1f}.",
     )
     if floor is not None:
-        yield "Always-awake floor", counted(floor, "round"), _beside_the_floor(worst, floor)
+        verdict = _beside_the_floor(worst, floor)
+        if record.verified is False:
+            verdict = "Wrong answers cannot be compared with it."
+        yield "Always-awake floor", counted(floor, "round"), verdict
     dearest = energy.worst
     yield (
         "Worst node spends",

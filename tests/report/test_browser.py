@@ -53,7 +53,7 @@ def test_the_network_shows_the_tree_and_switches_its_colouring(show, campus):
 
     tower = page.place("network", *at["water-tower"])
     name, rows = page.tooltip(tower)
-    assert (name, rows["Distance"]) == ("water-tower", "18")
+    assert (name, float(rows["Distance"])) == ("water-tower", campus.distances["water-tower"])
     page.tab.mouse.click(*tower)
     page.settle()
     assert page.text("#network-path").endswith(" → ".join(campus.path("water-tower")))
@@ -83,6 +83,16 @@ def test_the_energy_charts_stand_beside_the_floor(show, campus):
 
     page.tab.set_viewport_size({"width": 390, "height": 800})
     page.tab.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_floor_far_above_the_bars_can_be_left_out(show):
+    result = sleepwalk.run("line:200", "sweep")
+    page = show(result)
+    assert "beats it" in page.text(".cards")
+    assert page.layout("energy")["yaxis"]["range"][1] > result.always_awake_floor
+    page.tab.check("#floor-fit")
+    page.settle()
+    assert page.layout("energy")["yaxis"]["range"][1] < result.always_awake_floor / 2
 
 
 def test_the_table_sorts_finds_and_turns_pages(show):
@@ -190,6 +200,7 @@ def test_a_coarsened_raster_says_so_and_how_to_see_more(show, monkeypatch):
     page = show(result)
     page.press("#raster", "Single rounds")
     first, last = page.rounds()
+    assert "estimated" in page.text("#raster-scale")
     assert "are merged" in page.text("#raster-coarse")
     command = f"sleepwalk report --run 1 --rounds {first}..{last} --out detail.html"
     assert page.text("#raster-coarse code") == command

@@ -68,6 +68,22 @@ def test_bad_usage_touches_no_file(cli, folder, options, remedy):
     assert before == {path: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
+def test_a_wrong_run_does_not_beat_the_floor(folder):
+    async def guess(node):
+        return sleepwalk.Route(0, None, node.id)
+
+    result = sleepwalk.run("line:9", sleepwalk.Algorithm("guess", guess, problem="sssp"))
+    page = write_page(result, folder / "run.html").read_text("utf-8")
+    assert "NOT VERIFIED" in page
+    assert "beats it" not in page
+
+
+def test_several_sources_get_a_column(cli, folder):
+    cli(f"{RUN} --source a --source f")
+    cli("report --out run.html")
+    assert data_of(folder / "run.html")["columns"]["source"]["texts"] == [*"aaaaff"]
+
+
 def test_unseen_characters_in_names_are_spelled_out(folder):
     result = sleepwalk.run(nx.path_graph(["\u202eabc", "Zürich 東京"]), "flood")
     names = data_of(write_page(result, folder / "run.html"))["columns"]["name"]["texts"]

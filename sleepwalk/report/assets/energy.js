@@ -19,8 +19,9 @@ function floorLines(value, axis) {
   ];
 }
 
-function costAxis(title, most, unit) {
-  const ticks = unit ? { tickformat: ".3~s", ticksuffix: unit } : { tickformat: most < 1e7 ? ",~f" : ".3~s", dtick: most < 6 ? 1 : undefined };
+function costAxis(title, tallest, floor, unit) {
+  const most = Math.max(tallest, byId("floor-fit").checked ? 0 : floor, 0);
+  const ticks = unit ? { tickformat: "~s", ticksuffix: unit } : { tickformat: most < 1e7 ? ",~f" : ".3~s", dtick: most < 6 ? 1 : undefined };
   return { title: { text: title, standoff: 8 }, range: [0, (most || 1) * 1.06], gridcolor: GRID, zerolinecolor: "#c6cedb", fixedrange: true, automargin: true, ...ticks };
 }
 
@@ -84,7 +85,7 @@ async function showNodeEnergy(page) {
     const markedRank = order.indexOf(page.marked);
     const markedBar = Math.floor(markedRank / band);
     const arrow = { x: ranks[markedBar] + 1, y: heights[markedBar], text: "", ax: 0, ay: -20, arrowcolor: MARK, arrowhead: 2 };
-    const names = { tickvals: ranks.map((rank) => rank + 1), ticktext: nodes.map((node) => plotlyText(page.names[node], 14)), tickfont: { size: 10 } };
+    const names = { tickvals: ranks.map((rank) => rank + 1), ticktext: nodes.map((node) => plotlyText(page.names[node], 14)), tickfont: { size: 10 }, autotickangles: [0, -45, -90], ticklabeloverflow: "allow" };
     return drawPlot(plot, traces, {
       height: CHART_PX,
       margin: { l: 10, r: 8, t: 12, b: 10 },
@@ -92,7 +93,7 @@ async function showNodeEnergy(page) {
       bargap: ranks.length > 100 ? 0 : 0.18,
       dragmode: false,
       xaxis: {
-        title: { text: "nodes, from the worst to the best", standoff: 8 },
+        title: { text: `${named ? "nodes" : "rank of the node"}, from the worst to the best`, standoff: 8 },
         range: [1 - band * 0.6, Math.max(ranks.at(-1) + 1, 6) + band * 0.6],
         fixedrange: true,
         automargin: true,
@@ -100,7 +101,7 @@ async function showNodeEnergy(page) {
         zeroline: false,
         ...(named ? names : { tickformat: ",d" }),
       },
-      yaxis: costAxis(measure.axis, Math.max(maxOf(heights), measure.floor), measure.unit),
+      yaxis: costAxis(measure.axis, maxOf(heights), measure.floor, measure.unit),
       shapes: floorLines(measure.floor, "y"),
       annotations: markedRank < 0 ? [] : [arrow],
     });
@@ -108,6 +109,7 @@ async function showNodeEnergy(page) {
 
   tell("energy-coarse", band > 1 && `Each bar stands for ${grouped(band)} nodes of neighbouring rank, and shows the worst of them. The table has all.`);
   byId("floor-note").hidden = page.floor === null;
+  byId("floor-scale").hidden = page.floor <= maxOf(page.columns.awake.values);
   await offerChoice("energy-measure", measuresOf(page), (chosen) => {
     measure = chosen;
     order = sortedBy(page.columns[measure.total], true);
@@ -144,7 +146,7 @@ async function showPhaseEnergy(page) {
       barmode: "overlay",
       hovermode: "y",
       dragmode: false,
-      xaxis: costAxis("awake rounds", maxOf([page.floor ?? 0, ...phases.map(({ worst }) => worst)])),
+      xaxis: costAxis("awake rounds", maxOf(phases.map(({ worst }) => worst)), page.floor),
       yaxis: {
         range: [Math.max(phases.length, 1) - 0.5, -0.5],
         tickvals: upTo(phases.length),

@@ -26,6 +26,7 @@ async function start() {
     if (width !== byId("network-plot").clientWidth) redraw();
     width = byId("network-plot").clientWidth;
   }).observe(byId("network"));
+  byId("floor-fit").onchange = redraw;
   addEventListener("scroll", hideTooltip, { passive: true });
 }
 

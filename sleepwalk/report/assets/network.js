@@ -28,7 +28,7 @@ async function showNetwork(page) {
     const tallest = nodes.length > 150 ? 560 : 440;
     const natural = yScale ? (width * up * yScale) / (across || up || 1) : tallest / 2;
     const height = clamp(natural + 70, 170, tallest);
-    let [perX, perY] = [across / Math.max(width - 80, 40), up / (height - 64)];
+    let [perX, perY] = [across / Math.max(width - 80, 0.8 * width, 40), up / (height - 64)];
     if (yScale) {
       perX = Math.max(perX, perY * yScale) || 1 / 100;
       perY = perX / yScale;
@@ -110,18 +110,22 @@ async function showNetwork(page) {
     const known = colouring.values.filter((value) => value !== null);
     const [low, high] = known.length ? [minOf(known), maxOf(known)] : [0, 1];
     const colours = ["distance", "output"].includes(colouring.key) ? COOL_SCALE : HOT_SCALE;
-    const ticks = { joules: { tickformat: ".3~s", ticksuffix: "J" }, awakeTime: { tickformat: ".3~s", ticksuffix: "s" } };
-    const fewWholes = known.every(Number.isInteger) && high - low < 6 && high < 1e9;
+    const unit = { joules: "J", awakeTime: "s" }[colouring.key];
+    const slack = high > low ? 0 : Math.abs(low) || 1;
+    let ticks = {};
+    if (slack) ticks = { tickvals: [low], ticktext: [plotlyText(colouring.texts[colouring.values.indexOf(low)], 10)] };
+    else if (unit) ticks = { tickformat: "~s", ticksuffix: unit };
+    else if (known.every(Number.isInteger) && high - low < 6 && high < 1e9) ticks = { dtick: 1 };
     return {
-      cmin: low,
-      cmax: high > low ? high : low + (Math.abs(low) || 1),
+      cmin: low - slack,
+      cmax: high + slack,
       colorscale: colours.map((colour, index) => [index / (colours.length - 1), colour]),
       colorbar: {
         title: { text: colouring.title, side: "right" },
         thickness: 12,
         outlinewidth: 0,
         separatethousands: true,
-        ...(ticks[colouring.key] ?? (fewWholes && high > low ? { dtick: 1 } : {})),
+        ...ticks,
       },
     };
   }
@@ -152,7 +156,7 @@ async function showNetwork(page) {
     const shown = [...new Set(standIn.values())];
     const [tree, others] = linksIn(box, standIn);
     const path = pathFrom(page.marked);
-    const size = clamp(130 / Math.sqrt(shown.length || 1), 5, 17);
+    const size = clamp(0.19 * Math.sqrt((pixels.width * pixels.height) / (shown.length || 1)), 5, 17);
     const stroke = clamp(size / 7, 0.8, 2.2);
     const coloured = shown.filter((node) => colouring.values[node] !== null);
     const symbol = (node) => (isUnreached(node) ? "x" : unplaced.has(node) ? "diamond" : "circle");
@@ -168,7 +172,7 @@ async function showNetwork(page) {
         color: coloured.map((node) => colouring.values[node]),
         symbol: coloured.map(symbol),
         size,
-        line: { color: TREE_COLOUR, width: size > 7 ? 1 : 0 },
+        line: { color: TREE_COLOUR, width: size > 7 ? 1 : 0.3 },
       }),
       markers("sources", shown.filter((node) => isSource.has(node)), ring(INK), "skip"),
       markers("marked", path.slice(0, 1), ring(MARK), "skip"),

@@ -1,7 +1,7 @@
 // Turns a part of the trace into a picture, so that drawing costs the same at every zoom.
 
 const SMALLEST_CELL_PX = 2;
-const PALEST = 0.3;
+const PALEST = 0.4;
 const SHADED_DECADES = 3;
 
 /** How the rounds and rows in view divide into cells that can be seen. */

@@ -61,7 +61,7 @@ async function showRaster(page, trace) {
 
   function describe({ step, band }, exact, empty) {
     const cell = `${counted(step, "round")} of ${counted(band, "node")}`;
-    tell("raster-scale", empty ? "Every node here sleeps through these rounds." : `One cell is ${cell}.`);
+    tell("raster-scale", empty ? "Every node here sleeps through these rounds." : `One cell is ${cell}${exact ? "" : ", estimated from merged wakes"}.`);
     byId("raster-shades").hidden = empty || (step === 1 && band === 1 && exact);
     const { grain } = page.raster;
     const coarse = grain > 1 || length > LONGEST_EXACT;
