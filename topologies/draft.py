@@ -59,12 +59,14 @@ class Draft:
     mark: Mark | None = None
     """The decimal mark, if it is known beforehand."""
     separator: str | None = None
+    encoding_doubt: str = ""
+    """Added to every error, since a wrongly guessed encoding may be its real cause."""
     _accented: dict[str, int] = field(default_factory=dict)
     """Nodes by their composed spelling: `é` is one name, whether one character or two."""
 
     def error(self, problem: str, place: int | None = None) -> TopologyError:
         where = f", {self.place_noun} {place}" if place else ""
-        return TopologyError(f"{self.origin}{where}: {problem}")
+        return TopologyError(f"{self.origin}{where}: {problem} {self.encoding_doubt}".rstrip())
 
     def too_deep(self, place: int | None = None) -> TopologyError:
         return self.error(

@@ -29,6 +29,10 @@ _NOT_TEXT = {
     b"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it first",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the real file with `git lfs pull`",
 }
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+"""The letter for each byte that `surrogateescape` has set aside."""
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)", re.I)
 
 
@@ -114,7 +118,7 @@ def _decode(data: bytes, draft: Draft, chosen: str | None) -> str:
                 "as in --format encoding=cp1252.",
                 data.count(b"\n", 0, start) + 1,
             ) from None
-        return _decode_legacy(data, draft, start)
+        return _decode_legacy(data, draft)
     if encoding and encoding.lower() != "utf-8":
         draft.reading.append(encoding.upper())
     return text
@@ -134,18 +138,26 @@ def _evident_encoding(data: bytes) -> str | None:
     return None if name is None or name.lower().startswith("utf") else name
 
 
-def _decode_legacy(data: bytes, draft: Draft, first_odd_byte: int) -> str:
+def _decode_legacy(data: bytes, draft: Draft) -> str:
     """No file says which code page it is in, so take the commonest and show the result."""
-    table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-    text = data.decode("latin-1").translate(table)
-    before = text[max(0, first_odd_byte - 20) : first_odd_byte]
-    after = text[first_odd_byte : first_odd_byte + 20]
+    text = data.decode("utf-8", "surrogateescape")
+    stray_bytes = len(text) - len(data.decode("utf-8", "ignore"))
+    sound_letters = len(text) - len(data.decode("ascii", "ignore")) - stray_bytes
+    mostly_utf8 = sound_letters > 2 * stray_bytes
+    if not mostly_utf8:
+        text = data.decode("ascii", "surrogateescape")
+    first = next(re.finditer("[\udc80-\udcff]", text)).start()
+    text = text.translate(_WINDOWS_1252)
+
     breaks = r"[\r\n\t,;\"<>]"
+    before, after = text[max(0, first - 20) : first], text[first : first + 20]
     sample = re.split(breaks, before)[-1] + re.split(breaks, after)[0]
-    line = text.count("\n", 0, first_odd_byte) + 1
-    draft.reading.append("Windows-1252")
-    draft.warnings.append(
-        f"the file is not UTF-8, so it is read in the encoding Windows-1252: line {line} has "
-        f"{quoted(sample)}. If that is garbled, name the encoding, as in --format encoding=cp1251."
+    line = text.count("\n", 0, first) + 1
+    draft.reading.append("UTF-8 mixed with Windows-1252" if mostly_utf8 else "Windows-1252")
+    draft.encoding_doubt = (
+        f"The text is not {'all ' * mostly_utf8}UTF-8, and is read in the encoding Windows-1252: "
+        f"line {line} has {quoted(sample)}. If that is garbled, name the encoding, as in "
+        "--format encoding=cp1251."
     )
+    draft.warnings.append(draft.encoding_doubt)
     return text

@@ -74,6 +74,20 @@ def test_a_legacy_code_page_is_shown_and_can_be_named(read):
     assert "no known encoding" in read.refusal(russian, format="encoding=klingon")
 
 
+def test_a_stray_byte_does_not_garble_the_rest(read):
+    assert read("Téléphérique,b,1\n".encode() + b"b,Caf\xe9,2").names[::2] == (
+        "Téléphérique",
+        "Café",
+    )
+    assert "line 2 has 'Café'" in read.warnings
+
+
+def test_an_error_in_a_guessed_encoding_names_the_guess(read):
+    japanese = '[["表x", "b", 1]]'.encode("cp932")  # the second byte of 表 is a backslash
+    assert "--format encoding=" in read.refusal(japanese)
+    assert read(japanese, format="encoding=cp932").names == ("表x", "b")
+
+
 def test_the_notice_says_how_the_file_was_read(read):
     read("from;to;km\na;b;2,5\na;b;4\nb;a;2,5\nc;c;1\n", "roads.csv")
     assert read.said.splitlines() == [
@@ -137,6 +151,7 @@ def test_an_unambiguous_list_needs_no_option(read, text, links):
         ("a b 10²", "is not a number"),
         ("a b 1e999999999", "exponent"),
         ("a;b;1.5\nb;c;2,5", "one decimal mark"),
+        ("from,length\na,1\nb,2", "a link needs two ends"),
         ("a b 1\nc", "line 2: a link needs two ends"),
         ("from,to,weight\na,b,1,5", "line 2: this row has 4 values"),
         ("New York Boston 5\na b 3\na c 3", "line 1: this row has 4 values"),

@@ -277,8 +277,8 @@ def _warn_of_totals(rows: list[Row], draft: Draft) -> None:
     word = next(filter(None, cells), "")
     if columns.plain(word) in _TOTALS and not any(word in row.cells for row in rows[:-1]):
         draft.warnings.append(
-            f"{quoted(word)} on line {line} is taken as a node. If that is a row of totals, "
-            "remove it."
+            f"line {line} starts with {quoted(word)} and is read as data. "
+            "If it is a row of totals, remove it."
         )
 
 

@@ -171,6 +171,11 @@ def _endpoints(table: Table, draft: Draft, request: Request) -> tuple[int, int]:
         )
     ]
     source, target = pairs[0] if pairs else (plausible if len(plausible) > 1 else filled)[:2]
+    if not pairs and any(columns.names_weight(names[end]) for end in (source, target)):
+        raise draft.error(
+            f"a link needs two ends, and the columns are {listed(names)}. "
+            "Add the missing column, or name both with --endpoints FROM,TO."
+        )
     if len(pairs) > 1 or (not pairs and len(filled) > 3):
         draft.warnings.append(
             f"{quoted(names[source])} and {quoted(names[target])} are taken as a link's ends. "
