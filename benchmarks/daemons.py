@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from socket import create_server
 
-from benchmarks.socket_workloads import workload
+from benchmarks.socket_workloads import default_job, workload
 from coordinator import files
 from coordinator.job import Job
 from coordinator.options import RunOptions
@@ -14,9 +14,7 @@ from coordinator.simulator import simulate
 from coordinator.verification import verify_routes
 from deploy.launch_folder import coordinator_file, node_file, write_launch_folder
 from deploy.local import run_processes
-from node.registry import find_algorithm
 from topologies import generators
-from topologies.topology import Topology
 
 _WAKES = 5000
 # A child's ru_maxrss starts from its parent's size, so each process reads its own peak.
@@ -27,10 +25,6 @@ status = main(sys.argv[1:])
 print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
 sys.exit(status)
 """
-
-
-def default_job(topology: Topology, algorithm: str) -> Job:
-    return Job(topology, algorithm, params=find_algorithm(algorithm).resolve({}))
 
 
 def peak_megabytes(job: Job) -> tuple[float, float]:

@@ -9,17 +9,18 @@ import sys
 import threading
 from statistics import median
 
+from benchmarks.socket_workloads import default_job
 from coordinator.job import Job
 from coordinator.options import RunOptions
 from coordinator.outcome import Outcome
 from coordinator.simulator import simulate
 from deploy.local import LocalNetwork
 from node.errors import RunFailed
-from node.registry import find_algorithm
 from topologies import generators
 
-_ALGORITHMS = ("sssp", "sweep", "bfs", "dijkstra", "bellman-ford")
+_ALGORITHMS = ("sssp", "sweep", "bfs", "dijkstra", "sssp-congest")
 _KILLS_PER_RUN = 5
+_OPTIONS = RunOptions(deadline_s=60, register_s=60)
 
 
 def run_with_kills(
@@ -49,7 +50,7 @@ def run_with_kills(
     killer = threading.Thread(target=kill)
     killer.start()
     try:
-        outcome = network.run(job, RunOptions(deadline_s=60, register_s=60))
+        outcome = network.run(job, _OPTIONS)
     finally:
         over.set()
         killer.join()
@@ -66,11 +67,12 @@ def main() -> None:
     while kills < given.kills:
         seed, algorithm = given.seed + runs, _ALGORITHMS[runs % len(_ALGORITHMS)]
         topology = generators.field(12, weights=(1, 30), seed=seed)
-        job = Job(topology, algorithm, params=find_algorithm(algorithm).resolve({}))
+        job = default_job(topology, algorithm)
         expected = simulate(job)
         runs += 1
         with LocalNetwork(topology, algorithm) as network:
-            calm = network.run(job, RunOptions(register_s=60))
+            network.run(default_job(topology, "flood"), _OPTIONS)  # so that all the daemons are up
+            calm = network.run(job, _OPTIONS)
             planned = min(_KILLS_PER_RUN, given.kills - kills)
             try:
                 outcome, done = run_with_kills(

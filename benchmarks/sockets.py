@@ -8,12 +8,11 @@ from dataclasses import replace
 from statistics import median
 
 from benchmarks.bare_barrier import BareBarrier, script_of
-from benchmarks.socket_workloads import workload
+from benchmarks.socket_workloads import default_job, workload
 from coordinator.job import Job
 from coordinator.options import RunOptions
 from coordinator.simulator import simulate
 from deploy.local import LocalNetwork
-from node.registry import find_algorithm
 from topologies import generators
 
 _WAKES_PER_TURN = 8000
@@ -56,8 +55,7 @@ def main() -> None:
             job = workload(name, grid, _WAKES_PER_TURN // len(grid.names))
             compare(name, job, turns, "70%")
     # Here the engine's side also pays for the algorithm, which the bare barrier does not run.
-    sssp = Job(grids[0], "sssp", params=find_algorithm("sssp").resolve({}))
-    compare("sssp", sssp, min(turns, 3), "50%")
+    compare("sssp", default_job(grids[0], "sssp"), min(turns, 3), "50%")
 
 
 if __name__ == "__main__":

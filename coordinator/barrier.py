@@ -134,6 +134,7 @@ class Barrier:
     def release(self, nodes: Iterable[int], dismiss: bool, wait_s: float) -> None:
         """End the run on every daemon, and wait a little for `nodes` to confirm it."""
         data = encode(frames.Release(v=VERSION, run=self.run, dismiss=dismiss))
+        self._board.realign()
         for node in range(len(self._topology.names)):
             self._board.send(node, data)
         pending, give_up = set(nodes), monotonic() + wait_s

@@ -111,6 +111,11 @@ class _Run:
                 sync_journal=options.sync_journal,
             )
             starts[view.id] = encode(start)
+            if len(starts[view.id]) > limits.CONTENT_BYTES:
+                raise UsageError(
+                    f"the saved state of node {self._job.topology.names[view.id]} is too large "
+                    "to send: reuse it with --on sim"
+                )
         barrier.register(options.register_s)
         barrier.deadline_s = max(options.register_s, options.deadline_s)  # imports may be slow
         barrier.ask(starts, frames.Ready)

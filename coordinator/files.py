@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -52,6 +53,8 @@ class _OutcomeFile(Document):
 
 
 def write_job(path: Path, job: Job) -> None:
+    origin = job.topology.origin.encode(errors="replace").decode()  # a file name may be any bytes
+    job = replace(job, topology=replace(job.topology, origin=origin))
     write_document(path, _JobFile(job=job))
 
 

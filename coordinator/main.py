@@ -9,7 +9,6 @@ import signal
 import sys
 import time
 from collections.abc import Sequence
-from decimal import Decimal
 from pathlib import Path
 
 from coordinator import files
@@ -19,11 +18,13 @@ from coordinator.options import RunOptions
 from coordinator.outcome import Observer, Outcome, Progress
 from coordinator.roster import read_roster
 from coordinator.simulator import simulate
+from node.algorithm import Problem
 from node.errors import RunFailed, UsageError
 from node.log import one_line
 from node.main import seconds
 from node.registry import BUILT_IN, find_algorithm
 from node.version import __version__
+from topologies.weights import distance_text
 
 _TEXT_PROGRESS_S = 5.0
 
@@ -37,7 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             job, outcome = _run(given)
         except KeyboardInterrupt:
             raise RunFailed("interrupted") from None
-        _print_outcome(job, outcome)
+        problem = find_algorithm(job.algorithm).problem if job.algorithm in BUILT_IN else "custom"
+        _print_outcome(job, problem, outcome)
         if given.out:
             files.write_outcome(given.out, outcome)
     except (UsageError, RunFailed) as error:
@@ -46,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             with contextlib.suppress(UsageError):
                 files.write_failure(given.out, error)
         return 2 if isinstance(error, UsageError) else 1
-    return 0
+    return 0 if problem == "custom" or _verify(job, problem, outcome) else 1
 
 
 def option_flags(options: RunOptions) -> list[str]:
@@ -97,16 +99,24 @@ def _observer(style: str, nodes: int) -> Observer:
     return show
 
 
-def _print_outcome(job: Job, outcome: Outcome) -> None:
-    problem = find_algorithm(job.algorithm).problem if job.algorithm in BUILT_IN else "custom"
-    unit, awake = job.topology.unit, outcome.ledger.awake()
+def _verify(job: Job, problem: Problem, outcome: Outcome) -> bool:
+    from coordinator.verification import verify_routes  # networkx doubles this process
+
+    wrong = verify_routes(job, problem, [result.output for result in outcome.results])
+    for line in wrong or ["verified against Dijkstra"]:
+        print(one_line(f"wrong: {line}" if wrong else line), file=sys.stderr)
+    return not wrong
+
+
+def _print_outcome(job: Job, problem: Problem, outcome: Outcome) -> None:
+    awake = outcome.ledger.awake()
     lines = [f"node\t{'distance' if problem in ('sssp', 'bfs') else 'output'}\tawake rounds"]
     for name, result, rounds in zip(job.topology.names, outcome.results, awake, strict=True):
         shown = json.dumps(result.output)
         if problem in ("sssp", "bfs"):
             distance = result.output[0]
             if distance is not None and problem == "sssp":
-                distance = f"{Decimal(distance * unit.numerator) / unit.denominator:f}"
+                distance = distance_text(job.topology, distance)
             shown = "unreachable" if distance is None else str(distance)
         lines.append(f"{one_line(name)}\t{shown}\t{rounds}")
     summary = f"{outcome.ledger.rounds:,} rounds in {outcome.rounds_s:.1f} s"

@@ -84,6 +84,13 @@ class Switchboard:
         except Refused as refusal:
             return node, refusal
 
+    def realign(self) -> None:
+        """Finish a message of which Ctrl-C let only the routing id be sent or received."""
+        with contextlib.suppress(zmq.ZMQError):
+            self._socket.send(b"", wire.NOW)  # between messages, ZeroMQ drops this
+        while self._socket.rcvmore:
+            self._socket.recv()
+
     def poll(self, seconds: float) -> bool:
         return bool(self._socket.poll(int(seconds * 1000)))
 

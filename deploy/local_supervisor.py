@@ -18,6 +18,7 @@ import signal
 import sys
 import time
 import traceback
+from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
@@ -115,6 +116,7 @@ def main() -> None:
             given = json.loads(orders)
             if given["algorithm"] in BUILT_IN:
                 find_algorithm(given["algorithm"])
+            import_module("node.daemon")
             gc.freeze()  # or each daemon's first collection would copy the shared pages
             _Supervisor(folder, **given).supervise()
     except BrokenPipeError:

@@ -2,6 +2,8 @@
 
 FRAME_BYTES = 16 * 2**20
 """Room for a node's whole result. ZeroMQ drops the connection that announces more."""
+CONTENT_BYTES = FRAME_BYTES - 1024
+"""What a sender may put in a frame, which encryption makes a little longer."""
 PAYLOAD_BYTES = 512
 """A frame between neighbours: a kind and eight 63-bit integers as JSON take about 300."""
 QUEUED_FRAMES = 64

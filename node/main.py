@@ -8,20 +8,23 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from node.config import NodeConfig, checked_address
-from node.daemon import Daemon, Settings
-from node.documents import read_document, readable_by_others
+from node import footprint
 from node.errors import UsageError
 from node.limits import DESCRIPTORS_PER_LINK
 from node.log import Log
-from node.registry import absolute_name
 from node.version import __version__
-from node.wire import allow_descriptors
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    given = _parser().parse_args(arguments)
     exits = {_stop_signals(): "asked to stop"}
+    footprint.trim()
+    from node.config import NodeConfig
+    from node.daemon import Daemon, Settings
+    from node.documents import read_document, readable_by_others
+    from node.registry import absolute_name
+    from node.wire import allow_descriptors
+
+    given = _parser().parse_args(arguments)
     if given.lifeline_fd is not None:
         exits[given.lifeline_fd] = "the launcher is gone"
     try:
@@ -62,6 +65,8 @@ def seconds(text: str) -> float:
 
 
 def _address(text: str) -> str:
+    from node.config import checked_address
+
     try:
         return checked_address(text)
     except ValueError as error:

@@ -93,7 +93,7 @@ class Participant:
             data = encode(
                 Result(v=VERSION, run=self.run, result=result, times=self.stopwatch.read())
             )
-            if len(data) <= limits.FRAME_BYTES - 1024:
+            if len(data) <= limits.CONTENT_BYTES:
                 return data
             problem = f"{len(data)} bytes, and the limit is {limits.FRAME_BYTES // 2**20} MiB"
         except ValueError as error:

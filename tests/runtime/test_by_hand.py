@@ -64,7 +64,7 @@ def test_daemons_run_job_after_job_and_exit_when_dismissed(tmp_path):
         job = job_of(replace(line(3, 15), unit=Fraction(1, 10)), "bellman-ford")
         out = tmp_path / "outcome.json"
         run = finished("coordinator", *coordinator_arguments(lab, job), "--dismiss", "--out", out)
-        assert run.returncode == 0, run.stderr
+        assert (run.returncode, run.stderr.splitlines()[-1]) == (0, "verified against Dijkstra")
         assert [row.split("\t")[1] for row in run.stdout.splitlines()[1:4]] == ["0", "1.5", "3"]
         assert_as_simulated(files.read_outcome(out), job)
         assert [daemon.wait(60) for daemon in lab.daemons.values()] == [0, 0, 0]
@@ -154,7 +154,7 @@ def test_the_launch_folder_command_places_nodes_and_writes_the_job(tmp_path):
 
 def test_a_daemon_imports_nothing_heavy():
     code = (
-        "import sys, node.main, node.algorithms.sssp\n"
+        "import sys, node.main, node.daemon, node.algorithms.sssp\n"
         "sys.exit(bool({'networkx', 'typer', 'rich'} & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0

@@ -128,6 +128,25 @@ def test_a_coordinator_of_another_version_is_shown_this_one(lab):
     assert "upgrade Sleepwalk on this node" in answer["log"][-1]
 
 
+@pytest.mark.parametrize("method", ["send", "recv"])
+def test_ctrl_c_in_the_middle_of_a_message_still_releases_the_daemons(lab, monkeypatch, method):
+    original, armed = getattr(zmq.Socket, method), []
+
+    def interrupted(socket, *arguments, **keywords):
+        result = original(socket, *arguments, **keywords)
+        between_parts = socket.rcvmore if method == "recv" else arguments[1] & zmq.SNDMORE
+        if armed and between_parts and socket.type == zmq.ROUTER:
+            raise armed.pop()
+        return result
+
+    before = [lab.log(node).count("is over") for node in range(3)]
+    monkeypatch.setattr(zmq.Socket, method, interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        job = replace(JOB, threshold=10**6)
+        lab.run(job, PATIENT, once_running(lambda: armed.append(KeyboardInterrupt)))
+    wait_for(lambda: all(lab.log(node).count("is over") > before[node] for node in range(3)))
+
+
 def test_a_daemon_loads_no_file_that_its_command_line_does_not_allow(lab):
     with pytest.raises(UsageError, match=r"node 0 .*--allow-algorithm .*programs.py:silent"):
         lab.run(program_job(line(3), "silent"))
