@@ -12,7 +12,7 @@ import json
 import re
 import sys
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from email import message_from_string
 from importlib import metadata, util
 from pathlib import Path
@@ -27,6 +27,8 @@ from node.errors import RunFailed, UsageError
 from node.registry import ENTRY_POINT_GROUP
 
 OWN_PACKAGES = ("coordinator", "deploy", "node", "sleepwalk", "topologies")
+REPORT_PACKAGES = ("numpy", "plotly")
+"""Larger than all the rest together, and of no use to a daemon."""
 
 _INSTALLERS_NOTES = {"INSTALLER", "RECORD", "REQUESTED", "direct_url.json", "uv_cache.json"}
 _DOWNLOAD_TIMEOUT_S = 900
@@ -39,16 +41,20 @@ def algorithm_packages(algorithm: str | None = None) -> list[str]:
 
 
 def gather_wheels(
-    folder: Path, target: Target, also: Iterable[str] = (), stock: Path | None = None
+    folder: Path,
+    target: Target,
+    also: Iterable[str] = (),
+    stock: Path | None = None,
+    without: Collection[str] = (),
 ) -> list[Path]:
     """Fill `folder` with Sleepwalk, the distributions `also`, and all that they need.
 
     Wheels that have to be fetched come from the folder `stock` if one is given, else from pip's
-    index.
+    index. Those in `without` are left out, unless one of `also` needs them.
     """
     folder.mkdir(parents=True, exist_ok=True)
     compiled, absent = [], []
-    for found in _closure(["sleepwalk", *also], target):
+    for found in _closure(["sleepwalk", *also], target, without):
         if isinstance(found, Requirement):
             absent.append(f"{found.name}{found.specifier}")
         elif found.files and _tags_of(found) & target.wheel_tags:
@@ -70,7 +76,9 @@ def fingerprint(files: Iterable[Path], *more: str) -> str:
     return digest.hexdigest()[:12]
 
 
-def _closure(names: Sequence[str], target: Target) -> list[metadata.Distribution | Requirement]:
+def _closure(
+    names: Sequence[str], target: Target, without: Collection[str]
+) -> list[metadata.Distribution | Requirement]:
     """Each needed distribution, or its requirement where only the target needs it."""
     found: dict[str, metadata.Distribution | Requirement] = {}
     visited = set()
@@ -92,7 +100,9 @@ def _closure(names: Sequence[str], target: Target) -> list[metadata.Distribution
             if (name, extra) not in visited:
                 visited.add((name, extra))
                 markers = {**target.markers, "extra": extra}
-                needs = map(Requirement, installed.requires or ())
+                needs = [*map(Requirement, installed.requires or ())]
+                if name == "sleepwalk":
+                    needs = [need for need in needs if need.name not in without]
                 waiting += [n for n in needs if not n.marker or n.marker.evaluate(markers)]
     return list(found.values())
 

@@ -4,16 +4,19 @@ import json
 import sys
 import zipfile
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from packaging.utils import parse_wheel_filename
 
 from deploy.target import PROBE, Target, UnfitTarget
-from deploy.wheels import algorithm_packages, fingerprint, gather_wheels
+from deploy.wheels import REPORT_PACKAGES, algorithm_packages, fingerprint, gather_wheels
 from node.errors import RunFailed
 from tests.deploy.tools import run
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the wheels here are not Linux's")
+
+gather = partial(gather_wheels, without=REPORT_PACKAGES)
 
 PI = {"python": [3, 11], "system": "linux", "machine": "aarch64"}
 PI |= {"wide": True, "glibc": "2.36", "venv": True}
@@ -27,7 +30,7 @@ def here():
 @pytest.fixture(scope="module")
 def wheels(here, tmp_path_factory):
     no_index = tmp_path_factory.mktemp("stock")
-    return gather_wheels(tmp_path_factory.mktemp("wheels"), here, stock=no_index)
+    return gather(tmp_path_factory.mktemp("wheels"), here, stock=no_index)
 
 
 def named(wheels, name):
@@ -43,11 +46,11 @@ def test_the_wheels_alone_run_sleepwalk(wheels, tmp_path):
     done = run(*alone, "run", "example:campus", "-a", "flood", "--on", "sim", "--json", env=site)
     assert json.loads(done.stdout)["verified"] is True
     run(sys.executable, "-S", "-c", "import sleepwalk.cli.compose_coordinator", env=site)
-    assert not any(wheel.name.startswith(("pytest", "pyinfra")) for wheel in wheels)
+    assert not any(wheel.name.startswith(("pytest", "pyinfra", "numpy")) for wheel in wheels)
 
 
 def test_packing_again_gives_the_same_bytes(wheels, here, tmp_path):
-    assert fingerprint(gather_wheels(tmp_path / "again", here)) == fingerprint(wheels)
+    assert fingerprint(gather(tmp_path / "again", here)) == fingerprint(wheels)
 
 
 def test_compiled_wheels_for_another_machine_come_from_the_stock(wheels, here, tmp_path):
@@ -55,13 +58,13 @@ def test_compiled_wheels_for_another_machine_come_from_the_stock(wheels, here, t
     stock = tmp_path / "stock"
     stock.mkdir()
     with pytest.raises(RunFailed, match=r"could not get wheels of .*pyzmq==.* on riscv64 from"):
-        gather_wheels(tmp_path / "none", other, stock=stock)
+        gather(tmp_path / "none", other, stock=stock)
 
     for wheel in wheels:
         if not wheel.name.endswith("-any.whl"):
             stem = wheel.name.rpartition("-")[0]
             (stock / f"{stem}-manylinux_2_31_riscv64.whl").write_bytes(wheel.read_bytes())
-    gathered = gather_wheels(tmp_path / "some", other, stock=stock)
+    gathered = gather(tmp_path / "some", other, stock=stock)
     assert len(gathered) == len(wheels)
     assert all(parse_wheel_filename(wheel.name)[3] & other.wheel_tags for wheel in gathered)
 
@@ -69,7 +72,7 @@ def test_compiled_wheels_for_another_machine_come_from_the_stock(wheels, here, t
 def test_an_editable_algorithm_package_comes_along(here, tmp_path, monkeypatch):
     info = tmp_path / "site/my_census-1.0.dist-info"
     files = {
-        "METADATA": "Metadata-Version: 2.1\nName: My-Census\nVersion: 1.0\n",
+        "METADATA": "Metadata-Version: 2.1\nName: My-Census\nVersion: 1.0\nRequires-Dist: numpy\n",
         "WHEEL": "Wheel-Version: 1.0\nTag: py3-none-any\n",
         "entry_points.txt": "[sleepwalk.algorithms]\nmy-census = my_census:census\n",
         "direct_url.json": '{"dir_info": {"editable": true}}',
@@ -82,9 +85,10 @@ def test_an_editable_algorithm_package_comes_along(here, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(info.parent)
 
     assert algorithm_packages("sssp") == []
-    gathered = gather_wheels(tmp_path / "wheels", here, algorithm_packages("my-census"))
+    gathered = gather(tmp_path / "wheels", here, algorithm_packages("my-census"))
     with zipfile.ZipFile(named(gathered, "my_census")) as wheel:
         assert {"my_census.py", f"{info.name}/entry_points.txt"} <= set(wheel.namelist())
+    assert named(gathered, "numpy")
 
 
 @pytest.mark.parametrize(
