@@ -28,8 +28,8 @@ lint: $(VENV)/.dev
 base-image:
 	$(PYTHON) -m deploy.base_image
 
-benchmarks: $(VENV)/.bench
-	$(BIN)/python -m benchmarks
+benchmarks: $(VENV)/.bench .peers/.ready
+	$(BIN)/python -m benchmarks $(ONLY)
 
 plots: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.scaling
@@ -41,7 +41,7 @@ constraints:
 	build/pins/bin/python -m pip freeze --exclude-editable > constraints.txt
 
 clean:
-	rm -rf $(VENV) build dist
+	rm -rf $(VENV) .peers build dist
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
@@ -55,3 +55,8 @@ $(VENV)/.core: pyproject.toml constraints.txt | $(BIN)/python
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e ".[$*]"
 	@touch $@ $(VENV)/.core
+
+.peers/.ready: benchmarks/peers.txt
+	$(PYTHON) -m venv .peers
+	.peers/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	@touch $@

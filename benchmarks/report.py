@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import sleepwalk
+from benchmarks.published import FOLDER, INTEL_LAB, published
 from sleepwalk.report import write_report
 
-_INTEL_LAB = Path(__file__).resolve().parents[2] / "shared" / "topologies" / "intel-lab.txt"
 _TARGET_MB = 10
 
 
@@ -40,10 +40,8 @@ def _measure(topology: str | Path, algorithm: Any, **options: Any) -> None:
 
 
 def main() -> None:
-    if _INTEL_LAB.is_file():
-        _measure(_INTEL_LAB, "sssp", range=7, source="1")
-    else:
-        print(f"Intel Lab is skipped: there is no {_INTEL_LAB}.")
+    if published(INTEL_LAB):
+        _measure(FOLDER / INTEL_LAB, "sssp", range=7, source="1")
     _measure("line:32", "bfs", params={"schedule": "fixed"})
     _measure("grid:3x1000,weights=1..100", "sweep")
     _measure("grid:50x60", random_wakes)

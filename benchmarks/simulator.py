@@ -1,7 +1,6 @@
 """The simulator against wsnsimpy and PyDistSim, and how its time and memory grow.
 
-    python -m venv .peers && .peers/bin/pip install -r benchmarks/peers.txt
-    python -m benchmarks.simulator
+    make benchmarks ONLY=simulator      # also installs the peers, in .peers
 
 All times are CPU seconds, the least of several runs that take turns.
 """

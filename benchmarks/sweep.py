@@ -5,45 +5,19 @@ Every figure is the worst node's awake rounds unless it says otherwise, and all 
 
 import argparse
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
 from statistics import median_low
 
+from benchmarks.published import FEEDER, FILES, INTEL_LAB, published
 from benchmarks.sweep_runs import Run, drifted, print_table, run, shuffled
 from sleepwalk.profiles import load_profile
 from topologies.generators import field, grid, line
-from topologies.load import load_topology
-from topologies.names import find_node
-from topologies.options import ReadOptions
 from topologies.topology import Topology
 
 Row = list[object]
 
-_FEEDER = "european-lv-feeder.csv"
-_FILES: dict[str, tuple[ReadOptions, str | None]] = {
-    "ldbc-sssp.e": (ReadOptions(), "1"),
-    "grenoble.k7.gz": (ReadOptions(symmetrize="max"), None),
-    "intel-lab.txt": (ReadOptions(range=7), "1"),
-    "ninux-roma.json": (ReadOptions(), "172.16.146.6"),
-    "Cogentco.gml": (ReadOptions(), "0"),
-    "Cogentco.graphml": (ReadOptions(), "0"),
-    "iotlab-strasbourg.csv": (ReadOptions(range=1.2), None),
-    "london-tube.csv": (ReadOptions(weight="time"), "11"),
-    _FEEDER: (ReadOptions(endpoints="Bus1,Bus2", weight="Length"), "1"),
-    "rome99.gr": (ReadOptions(symmetrize="min"), "1"),
-}
 _WEIGHTS = (1, 100)
 _SEEDS = range(3)
 _PHASES = ("forest", "label", "exchange", "sweep", "check")
-
-
-def _real(folder: Path, name: str) -> list[tuple[Topology, int]]:
-    """The file's network and source, or nothing if the file is absent."""
-    if not (folder / name).exists():
-        print(f"Skipped {name}: it is not in {folder}.")
-        return []
-    options, source = _FILES[name]
-    topology = load_topology(folder / name, options)
-    return [(topology, find_node(topology, source) if source else 0)]
 
 
 def _strips(columns: int) -> list[tuple[Topology, int]]:
@@ -55,9 +29,9 @@ def _spread(values: Iterable[int]) -> str:
     return f"{ordered[0]:,}" + (f" to {ordered[-1]:,}" if ordered[-1] > ordered[0] else "")
 
 
-def targets(folder: Path) -> None:
+def targets() -> None:
     networks = [
-        ("European LV feeder", _real(folder, _FEEDER) * len(_SEEDS), 120, 15),
+        ("European LV feeder", published(FEEDER) * len(_SEEDS), 120, 15),
         ("3 × 1,000 grid", _strips(1_000), 200, 100),
         ("3 × 5,000 grid", _strips(5_000), 240, 100),
     ]
@@ -92,7 +66,7 @@ def _by_phase(result: Run) -> Row:
     return [*counts, round(sum(awake) / len(awake))]
 
 
-def files(folder: Path) -> None:
+def files() -> None:
     def row(name: str, topology: Topology, source: int) -> Row:
         fresh = run(topology, source)
         return [
@@ -102,12 +76,12 @@ def files(folder: Path) -> None:
             fresh.again(source, drifted(topology)).worst,
         ]  # fmt: skip
 
-    rows = [row(name, *given) for name in _FILES for given in _real(folder, name)]
+    rows = [row(name, *given) for name in FILES for given in published(name)]
     columns = ["`sweep`", "Shuffled ids", "Reuse, new source", "Reuse, 10% drift"]
     print_table(["File", "Nodes", "Floor", "`bellman-ford`", *columns], rows)
 
 
-def crossover(_: Path) -> None:
+def crossover() -> None:
     """The floor from which the median of three seeds is cheaper at every larger size tried."""
     families: dict[str, tuple[Callable[[int, int], Topology], Iterable[int]]] = {
         "Line": (lambda k, seed: line(k, weights=_WEIGHTS, seed=seed), range(2, 61, 2)),
@@ -146,10 +120,10 @@ def _wins_from(points: list[list[int]], own: int, rival: int) -> str:
     return str(points[last_loss + 1][0])
 
 
-def joules(folder: Path) -> None:
+def joules() -> None:
     """The worst node's joules at each profile's own slot, asleep until the run ends."""
-    names = ("intel-lab.txt", _FEEDER, "rome99.gr")
-    networks = [(f"`{name}`", *given) for name in names for given in _real(folder, name)]
+    names = (INTEL_LAB, FEEDER, "rome99.gr")
+    networks = [(f"`{name}`", *given) for name in names for given in published(name)]
     networks.append(("3 × 1,000 grid", *_strips(1_000)[0]))
 
     def rows() -> Iterator[Row]:
@@ -177,16 +151,10 @@ def main() -> None:
     parts = {part.__name__: part for part in (targets, files, crossover, joules)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="run one part")
-    parser.add_argument(
-        "--topologies",
-        type=Path,
-        default=Path(__file__).resolve().parents[2] / "shared" / "topologies",
-        help="the folder with the real topologies",
-    )
     arguments = parser.parse_args()
     for name in [arguments.only] if arguments.only else parts:
         print(f"## {name}\n")
-        parts[name](arguments.topologies)
+        parts[name]()
 
 
 if __name__ == "__main__":
