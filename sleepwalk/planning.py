@@ -65,22 +65,6 @@ def plan_run(
     return Plan(request, algorithm)
 
 
-def plan_job(
-    topology: Topology,
-    algorithm: str,
-    *,
-    sources: Iterable[str] = (),
-    threshold: str | None = None,
-    params: Mapping[str, object] | None = None,
-    seed: int = 0,
-) -> Job:
-    """The job alone, for those who write it down instead of running it."""
-    plan = plan_run(
-        topology, algorithm, sources=sources, threshold=threshold, params=params, seed=seed
-    )
-    return plan.request.job
-
-
 def plan_of(job: Job, engine: str, slot_s: float | None, profile: Profile | None = None) -> Plan:
     """The plan around a job that was written down earlier."""
     algorithm = find_algorithm(job.algorithm)
