@@ -58,13 +58,13 @@ class Attendance:
         if len(ordered) > _NAMED:
             who += f" and {len(ordered) - _NAMED} more"
         lines = [f"{who}{'' if round is None else f', round {round}'}: {problem}"]
+        logs = {}
         for node in ordered[:_NAMED_IN_FULL]:
             if node in self.refusals:
                 lines.append(f"The coordinator {self.refusals[node]}")
-            if log := self._last_lines(node):
-                lines.append(f"Last log lines of node {one_line(self._peers[node].name)}:")
-                lines += (f"  {one_line(line)}" for line in log[-limits.LOG_TAIL_LINES :])
-        return NodeLost("\n".join(lines))
+            log = self._last_lines(node)[-limits.LOG_TAIL_LINES :]
+            logs[one_line(self._peers[node].name)] = [*map(one_line, log)]
+        return NodeLost("\n".join(lines), logs)
 
     def _last_lines(self, node: int) -> Sequence[str]:
         try:

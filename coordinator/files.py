@@ -45,6 +45,7 @@ class _Failure(BaseModel):
     node: int = 0
     round: int = 0
     name: str | None = None
+    logs: dict[str, list[str]] = {}
 
 
 class _OutcomeFile(Document):
@@ -99,10 +100,10 @@ def write_failure(path: Path, error: Exception) -> None:
         )
     elif isinstance(error, UsageError):
         failure = _Failure(cause="usage", detail=str(error))
+    elif isinstance(error, NodeLost):
+        failure = _Failure(cause="lost", detail=error.problem, logs=error.logs)
     else:
-        failure = _Failure(
-            cause="lost" if isinstance(error, NodeLost) else "other", detail=str(error)
-        )
+        failure = _Failure(cause="other", detail=str(error))
     write_document(path, _OutcomeFile(failure=failure))
 
 
@@ -147,6 +148,6 @@ def _error_of(failure: _Failure) -> Exception:
     if failure.cause in ("rule", "crash"):
         kind = RuleBroken if failure.cause == "rule" else AlgorithmCrashed
         return kind(failure.node, failure.round, failure.detail, failure.name)
-    return {"lost": NodeLost, "usage": UsageError, "other": RunFailed}[failure.cause](
-        failure.detail
-    )
+    if failure.cause == "lost":
+        return NodeLost(failure.detail, failure.logs)
+    return (UsageError if failure.cause == "usage" else RunFailed)(failure.detail)

@@ -1,5 +1,7 @@
 """The ways in which a run goes wrong. Each message is fit to show to a user."""
 
+from collections.abc import Mapping, Sequence
+
 
 class UsageError(ValueError):
     """The request cannot be run as it stands: exit status 2."""
@@ -34,3 +36,16 @@ class AlgorithmCrashed(NodeFault):
 
 class NodeLost(RunFailed):
     """A node died, hung, was cut off or never registered."""
+
+    def __init__(self, problem: str, logs: Mapping[str, Sequence[str]] | None = None) -> None:
+        super().__init__(problem)
+        self.problem = problem
+        self.logs = {name: list(log) for name, log in (logs or {}).items()}
+        """The last log lines of the nodes at fault, by name."""
+
+    def __str__(self) -> str:
+        lines = [self.problem]
+        for name, log in self.logs.items():
+            if log:
+                lines += [f"Last log lines of node {name}:", *(f"  {line}" for line in log)]
+        return "\n".join(lines)

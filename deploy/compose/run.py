@@ -6,7 +6,7 @@ import secrets
 import shutil
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,9 +23,11 @@ from deploy.compose.folder import (
 )
 from deploy.compose.image import build_image, checked_base, fetch_base
 from deploy.compose.janitor import STARTED, STARTING, janitor, project_filter
-from deploy.compose.services import COORDINATOR, INSIDE, JOB, ROSTER, Coordinator
+from deploy.compose.services import COORDINATOR, INSIDE, JOB, ROSTER, Coordinator, service_names
 from deploy.programs import call, require
 from node.errors import NodeLost, RunFailed, UsageError
+from node.limits import LOG_TAIL_LINES
+from node.log import one_line
 
 _RESULTS = "results"
 _COMMAND = (
@@ -90,7 +92,10 @@ def run_compose(
                 f"the coordinator's container ended with status {coordinator.exit_status} "
                 f"and no result. Its last words:\n{_log(coordinator, 8)}"
             )
-        return read_outcome(outcome)
+        try:
+            return read_outcome(outcome)
+        except NodeLost as lost:
+            raise _with_container_logs(lost, project, job.topology.names) from None
 
 
 def _find_compose() -> list[str]:
@@ -130,6 +135,16 @@ def _watch(project: str, observer: Observer | None, notify: Callable[[str], None
         if observer and (progress := parse_progress(_log(coordinator, 1))):
             observer(progress)
         time.sleep(_WATCH_EVERY_S)
+
+
+def _with_container_logs(lost: NodeLost, project: str, vertices: Sequence[str]) -> NodeLost:
+    """The coordinator has only what a daemon told it before it was lost."""
+    containers, logs = _containers(project), dict(lost.logs)
+    for name, service in zip(map(one_line, vertices), service_names(vertices), strict=True):
+        if name in logs and service in containers:
+            lines = _log(containers[service], LOG_TAIL_LINES).splitlines()
+            logs[name] = [*map(one_line, lines)] or logs[name]
+    return NodeLost(lost.problem, logs)
 
 
 def _containers(project: str) -> dict[str, _Container]:

@@ -71,9 +71,9 @@ def run_lab(
     try:
         return run_on_daemons(roster, job, options, observer, log_tail=log_tail)
     except NodeLost as lost:
-        lines = [str(lost), *(f"The host {host} {what}" for host, what in missed.items())]
+        lines = [lost.problem, *(f"The host {host} {what}" for host, what in missed.items())]
         lines.append(f"`sleepwalk lab status --hosts {lab.path}` shows every daemon.")
-        raise NodeLost("\n".join(lines)) from None
+        raise NodeLost("\n".join(lines), lost.logs) from None
 
 
 def lab_status(lab: Lab) -> list[HostStatus]:

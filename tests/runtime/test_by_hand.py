@@ -204,7 +204,12 @@ def test_a_job_and_its_outcome_survive_their_files(tmp_path):
 
 @pytest.mark.parametrize(
     "error",
-    [AlgorithmCrashed(1, 2, "why", "b"), NodeLost("gone"), RunFailed("no"), UsageError("x")],
+    [
+        AlgorithmCrashed(1, 2, "why", "b"),
+        NodeLost("gone", {"b": ["its last words"]}),
+        RunFailed("no"),
+        UsageError("x"),
+    ],
 )
 def test_a_failure_survives_its_file(tmp_path, error):
     files.write_failure(tmp_path / "outcome", error)
