@@ -18,15 +18,17 @@ def main() -> None:
         choices=LARGEST,
         default=list(LARGEST),
         metavar="ALGORITHM",
-        help="measure only these again, and keep the other rows of scaling.csv",
+        help="measure only these again, and keep the other rows of scaling.csv; "
+        "with none, finish an interrupted measurement",
     )
     again = parser.parse_args().only
     table = DOCS / "scaling.csv"
     kept = read_table(table) if table.exists() else {}
     samples = {case: kept[case] for case in cases() if case in kept and case.algorithm not in again}
-    samples |= collect(case for case in cases() if case not in samples)
+    for case, costs in collect([case for case in cases() if case not in samples]):
+        samples[case] = costs
+        write_table(samples, table)
 
-    write_table(samples, table)
     for cost in TITLES:
         draw(samples, cost, DOCS / "images" / f"scaling-{cost}.png")
     (DOCS / "scaling.md").write_text(page(samples), encoding="utf-8")

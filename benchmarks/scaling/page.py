@@ -25,7 +25,9 @@ give the median over the seeds {seeds}; bands span the least to the greatest.
 The **floor** is the number of rounds that Bellman-Ford needs if an oracle stops it. `bfs` and
 `flood` ignore weights, so their floor is in hops. `apsp` solves n problems, and its floor is that
 of the slowest one alone. The constants belong to the paper's structure with
-[our departures](paper.md), not to the worst-case schedule of its proofs.
+[our departures](paper.md), not to the worst-case schedule of its proofs. Ids are the generators'
+own, which on the strip [makes the forest cheaper](sweep.md#measured). Each curve ends where one
+simulation takes a few minutes.
 
 ## Energy
 
@@ -44,7 +46,8 @@ of the slowest one alone. The constants belong to the paper's structure with
 ## Constants
 
 At the largest size measured. Each exponent is the slope of a least-squares line through the last
-three sizes on the log-log plot: it describes that range, and is no asymptotic claim.
+three sizes on the log-log plot: it describes that range, and is no asymptotic claim. In particular
+these sizes cannot tell polylogarithmic from linear growth: at n = 256, log⁶ n has a slope of 1.08.
 
 {constants}
 """

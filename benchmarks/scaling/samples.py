@@ -2,7 +2,7 @@
 
 import csv
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -32,7 +32,7 @@ FAMILIES = {
 SEEDS = (0, 1, 2)
 SMALLEST = 16
 LARGEST = {
-    "sssp": 1024,
+    "sssp": 512,
     "sweep": 16384,
     "bfs": 4096,
     "sssp-congest": 4096,
@@ -64,14 +64,11 @@ def cases() -> list[Case]:
     ]
 
 
-def collect(wanted: Iterable[Case]) -> Samples:
-    wanted = list(wanted)
-    samples: Samples = {}
+def collect(wanted: list[Case]) -> Iterator[tuple[Case, Costs]]:
     with ProcessPoolExecutor() as pool:
-        for case, costs in zip(wanted, pool.map(_run, wanted), strict=True):
-            samples[case] = costs
-            print(f"{len(samples)}/{len(wanted)}", *case, costs.awake_max, file=sys.stderr)
-    return samples
+        for done, (case, costs) in enumerate(zip(wanted, pool.map(_run, wanted), strict=True), 1):
+            print(f"{done}/{len(wanted)}", *case, costs.awake_max, file=sys.stderr)
+            yield case, costs
 
 
 def _run(case: Case) -> Costs:
@@ -82,7 +79,7 @@ def write_table(samples: Samples, path: Path) -> None:
     with path.open("w", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow([*Case._fields, *Costs._fields])
-        table.writerows([*case, *samples[case]] for case in cases())
+        table.writerows([*case, *samples[case]] for case in cases() if case in samples)
 
 
 def read_table(path: Path) -> Samples:
