@@ -25,17 +25,9 @@ class Job:
 
     def views(self) -> Iterator[LocalView]:
         """What each node is told, in order of id."""
-        topology = self.topology
-        sources = set(self.sources)
+        topology, sources = self.topology, set(self.sources)
+        n, max_weight = len(topology.names), topology.max_weight
+        threshold, seed, params = self.threshold, self.seed, self.params
         for node, weights in enumerate(topology.port_weights):
-            yield LocalView(
-                id=node,
-                n=len(topology.names),
-                max_weight=topology.max_weight,
-                weights=weights,
-                is_source=node in sources,
-                threshold=self.threshold,
-                seed=self.seed,
-                params=self.params,
-                saved=self.saved[node] if self.saved else None,
-            )
+            is_source, saved = node in sources, self.saved[node] if self.saved else None
+            yield LocalView(node, n, max_weight, weights, is_source, threshold, seed, params, saved)

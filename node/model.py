@@ -19,7 +19,7 @@ Step: TypeAlias = tuple[int, Outbox | None, int]
 Params: TypeAlias = Mapping[str, int | float | str]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # freezing would cost an eighth of a short run
 class LocalView:
     """All that a node knows before round 1."""
 
