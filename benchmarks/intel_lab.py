@@ -1,7 +1,7 @@
 """Where the wakes of `sssp` go on the Intel Lab network. All figures are exact."""
 
 from benchmarks.published import INTEL_LAB, published
-from benchmarks.sweep_runs import print_table, run
+from benchmarks.runs import print_table, run
 
 _TARGET = 10_000
 

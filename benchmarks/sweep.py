@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from statistics import median_low
 
 from benchmarks.published import FEEDER, FILES, INTEL_LAB, published
-from benchmarks.sweep_runs import Run, drifted, print_table, run, shuffled
+from benchmarks.runs import Run, drifted, print_table, run, shuffled
 from sleepwalk.profiles import load_profile
 from topologies.generators import field, grid, line
 from topologies.topology import Topology

@@ -4,7 +4,7 @@ import argparse
 import random
 from collections.abc import Callable, Iterator
 
-from benchmarks.sweep_runs import Run, network, print_table, run, shuffled
+from benchmarks.runs import Run, network, print_table, run, shuffled
 from topologies.generators import grid
 from topologies.topology import Topology
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.sweep_runs import drifted, run, shuffled
+from benchmarks.runs import drifted, run, shuffled
 from benchmarks.sweep_search import fan
 from coordinator.simulator import simulate
 from coordinator.verification import verify_routes

@@ -1,4 +1,4 @@
-"""What the benchmarks of `sweep` share: verified runs, and changed copies of a network."""
+"""What several benchmarks share: verified runs, changed copies of a network, and tables."""
 
 import random
 from collections.abc import Iterable
