@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+import yaml
 
 from deploy.compose.janitor import project_filter
 from tests.deploy.tools import (
@@ -210,9 +211,11 @@ def test_docker_accepts_the_stack_file(base_image, algorithm_file):
     sleepwalk("compose", "ring:300", "-a", algorithm, "--out", "big", "--base-image", base_image)
     if "config" not in run("docker", "stack", "--help").stdout:
         pytest.skip("this client has no `docker stack config`")
-    resolved = docker("stack", "config", "--compose-file", "big/stack.yaml")
-    assert resolved.count("endpoint_mode: dnsrr") == 301
-    assert resolved.count("target: /sleepwalk/nodes/") == 300
+    resolved = yaml.safe_load(docker("stack", "config", "--compose-file", "big/stack.yaml"))
+    assert len(resolved["services"]) == 301
+    node = resolved["services"]["node-7"]
+    assert [secret["target"] for secret in node["secrets"]] == ["/sleepwalk/nodes/7.json"]
+    assert node["command"][-1] == "/sleepwalk/algorithm/costs $5.py:neighbours"
 
 
 def test_killed_containers_and_a_healing_partition_end_verified(
