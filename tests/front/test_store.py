@@ -166,11 +166,8 @@ def started(command, **options):
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
 def test_a_killed_run_is_listed_as_interrupted(cli, folder, number):
-    def hear_ctrl_c():  # a background job inherits it ignored
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
     (folder / "mine.py").write_text(ENDLESS)
-    with started("run line:2 --on sim -a mine.py:endless", preexec_fn=hear_ctrl_c) as process:
+    with started("run line:2 --on sim -a mine.py:endless") as process:
         deadline = time.monotonic() + 60
         while not Store().listings():
             assert process.poll() is None and time.monotonic() < deadline
