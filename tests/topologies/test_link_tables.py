@@ -162,7 +162,7 @@ def test_an_unambiguous_list_needs_no_option(read, text, links):
         ("a\x1b[2J b 1", "'a\\x1b[2J' holds a control character"),
         ("a b 1\n\x00b c 1", "line 2: here is a NUL byte"),
         (b"PK\x03\x04rest", "Save the sheet as CSV"),
-        (gzip.compress(b"a b 1\n" * 99)[:-9], "damaged or cut short"),
+        (gzip.compress(b"a b 1\n" * 99, mtime=0)[:-9], "damaged or cut short"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(read, text, cause):
