@@ -2,11 +2,7 @@
 
 from typing import NamedTuple
 
-from coordinator.floor import always_awake_floor
-from coordinator.job import Job
-from coordinator.simulator import simulate
-from coordinator.verification import verify_routes
-from node.registry import find_algorithm
+from benchmarks.runs import run
 from topologies.topology import Topology
 
 
@@ -20,11 +16,8 @@ class Costs(NamedTuple):
 
 
 def measure(topology: Topology, name: str, source: int = 0) -> Costs:
-    algorithm = find_algorithm(name)
-    job = Job(topology, name, (source,), params=algorithm.resolve({}))
-    outcome = simulate(job)
-    if wrong := verify_routes(job, algorithm.problem, [r.output for r in outcome.results]):
-        raise AssertionError(f"{name} on {topology.origin}: {wrong[0]}")
+    result = run(topology, source, name)
+    outcome = result.outcome
     awake, messages = outcome.ledger.awake(), outcome.messages(topology)
     return Costs(
         max(awake),
@@ -32,5 +25,5 @@ def measure(topology: Topology, name: str, source: int = 0) -> Costs:
         outcome.ledger.rounds,
         messages.sent,
         messages.max_per_link,
-        always_awake_floor(job, algorithm.problem),
+        result.floor,
     )

@@ -6,7 +6,8 @@ import tempfile
 from pathlib import Path
 from socket import create_server
 
-from benchmarks.socket_workloads import default_job, workload
+from benchmarks.runs import default_job
+from benchmarks.socket_workloads import workload
 from coordinator import files
 from coordinator.job import Job
 from coordinator.options import RunOptions

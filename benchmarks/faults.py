@@ -9,7 +9,7 @@ import sys
 import threading
 from statistics import median
 
-from benchmarks.socket_workloads import default_job
+from benchmarks.runs import default_job
 from coordinator.job import Job
 from coordinator.options import RunOptions
 from coordinator.outcome import Outcome

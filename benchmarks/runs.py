@@ -28,7 +28,7 @@ class Run(NamedTuple):
 
     @property
     def floor(self) -> int:
-        return always_awake_floor(self.job)
+        return always_awake_floor(self.job, find_algorithm(self.job.algorithm).problem)
 
     @property
     def iterations(self) -> int:
@@ -47,13 +47,16 @@ class Run(NamedTuple):
 
 
 def run(topology: Topology, source: int = 0, algorithm: str = "sweep") -> Run:
-    params = find_algorithm(algorithm).resolve({})
-    return _verified(Job(topology, algorithm, (source,), params=params))
+    return _verified(default_job(topology, algorithm, source))
+
+
+def default_job(topology: Topology, algorithm: str, source: int = 0) -> Job:
+    return Job(topology, algorithm, (source,), params=find_algorithm(algorithm).resolve({}))
 
 
 def _verified(job: Job) -> Run:
-    outcome = simulate(job)
-    if wrong := verify_routes(job, "sssp", [result.output for result in outcome.results]):
+    outcome, problem = simulate(job), find_algorithm(job.algorithm).problem
+    if wrong := verify_routes(job, problem, [result.output for result in outcome.results]):
         raise AssertionError(f"{job.algorithm} on {job.topology.origin}: {wrong[0]}")
     return Run(job, outcome)
 

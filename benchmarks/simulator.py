@@ -12,15 +12,14 @@ import subprocess
 import time
 from pathlib import Path
 
+from benchmarks.runs import default_job
 from coordinator.job import Job
 from coordinator.outcome import Outcome
 from coordinator.simulator import simulate
 from coordinator.verification import verify_routes
 from node.algorithms.flood import flood
-from node.algorithms.sweep import SWEEP
 from node.model import Node, Program
 from topologies.generators import grid
-from topologies.topology import Topology
 
 _CONTESTS = (("wsnsimpy", 20, 5), ("PyDistSim", 20, 50), ("PyDistSim", 30, 50))
 """A peer, the side of the grid, and the ratio aimed for.
@@ -77,12 +76,8 @@ def compare_floods(python: Path) -> None:
         print(f"  ratio {own / peer:.1f}, target at least {target}")
 
 
-def sweep_job(topology: Topology) -> Job:
-    return Job(topology, "sweep", params=SWEEP.resolve({}))
-
-
 def compare_sizes() -> None:
-    jobs = [sweep_job(grid(3, columns, weights=(1, 100))) for columns in (1_000, 10_000)]
+    jobs = [default_job(grid(3, columns, weights=(1, 100)), "sweep") for columns in (1_000, 10_000)]
     small: list[float] = []
     large: list[float] = []
     for _ in range(2):
@@ -95,7 +90,7 @@ def compare_sizes() -> None:
 
 
 def run_large() -> None:
-    job = sweep_job(grid(100, 1_000, weights=(1, 100)))
+    job = default_job(grid(100, 1_000, weights=(1, 100)), "sweep")
     outcome, seconds = timed(job)
     if faults := verify_routes(job, "sssp", [result.output for result in outcome.results]):
         raise SystemExit(f"sweep gave a wrong answer: {faults[0]}")

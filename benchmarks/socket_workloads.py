@@ -5,7 +5,6 @@ from pathlib import Path
 from coordinator.job import Job
 from node.algorithm import Algorithm, Parameter
 from node.model import Node
-from node.registry import find_algorithm
 from topologies.topology import Topology
 
 
@@ -32,10 +31,6 @@ _PARAMETERS = (Parameter("wakes", 100, "wakes per node"), Parameter("period", 1,
 CHATTER = Algorithm("chatter", chatter, parameters=_PARAMETERS)
 MURMUR = Algorithm("murmur", murmur, parameters=_PARAMETERS)
 NAP = Algorithm("nap", nap, parameters=_PARAMETERS)
-
-
-def default_job(topology: Topology, algorithm: str) -> Job:
-    return Job(topology, algorithm, params=find_algorithm(algorithm).resolve({}))
 
 
 def workload(name: str, topology: Topology, wakes: int, period: int = 1) -> Job:

@@ -8,7 +8,8 @@ from dataclasses import replace
 from statistics import median
 
 from benchmarks.bare_barrier import BareBarrier, script_of
-from benchmarks.socket_workloads import default_job, workload
+from benchmarks.runs import default_job
+from benchmarks.socket_workloads import workload
 from coordinator.job import Job
 from coordinator.options import RunOptions
 from coordinator.simulator import simulate
