@@ -11,6 +11,7 @@ import multiprocessing
 import socket
 import threading
 import time
+from collections.abc import Iterator
 from typing import Self, TypeAlias
 
 import zmq
@@ -18,6 +19,7 @@ from zmq.utils import z85
 
 from coordinator.clock.schedule import Schedule
 from coordinator.job import Job
+from node.daemon.participant import step_of
 from node.model.runner import Runner
 from node.protocol.frames import VERSION, Report
 from node.registry import find_algorithm
@@ -31,30 +33,34 @@ _PATIENCE_MS = 60_000
 _SILENCE = bytes([0])
 
 
-def script_of(job: Job) -> Script:
-    """The traffic of `job`, from round 0 on. A tick is the payloads to expect, then the ports."""
+def rounds_of(job: Job) -> Iterator[tuple[Schedule, list[Runner]]]:
+    """Runs `job` by the socket engine's schedule, without sockets, and stops before each round."""
     program = find_algorithm(job.algorithm).program
     runners = [Runner(program, view) for view in job.views()]
     neighbours, return_ports = job.topology.neighbours, job.topology.return_ports
     schedule, going = Schedule(job.topology), True
-    rounds: dict[int, dict[int, bytes]] = {}
     while going:
-        round, sends, ends = schedule.round, schedule.sends, schedule.ends
-        rounds[round] = {
-            node: bytes([len(ends.get(node, ())), *sends.get(node, ())]) for node in sends | ends
-        }
-        outboxes = {node: runners[node].outbox for node in sends}
-        reports = {}
-        for node, expect in ends.items():
+        yield schedule, runners
+        round, reports = schedule.round, {}
+        outboxes = {node: runners[node].outbox for node in schedule.sends}
+        for node, expect in schedule.ends.items():
             runner = runners[node]
             if round:
                 inbox = {p: outboxes[neighbours[node][p]][return_ports[node][p]] for p in expect}
+                runner.pass_silence(schedule.reports[node].foreseen, round)
                 runner.resume(round, dict(sorted(inbox.items())))
-            first = 0 if runner.result else runner.first
-            reports[node] = Report(
-                VERSION, 0, round, first, runner.until, list(runner.outbox), runner.phase
-            )
+            reports[node] = Report(VERSION, 0, round, *step_of(runner))
         going = schedule.advance(reports)
+
+
+def script_of(job: Job) -> Script:
+    """The traffic of `job`, from round 0 on. A tick is the payloads to expect, then the ports."""
+    rounds: dict[int, dict[int, bytes]] = {}
+    for schedule, _ in rounds_of(job):
+        sends, ends = schedule.sends, schedule.ends
+        rounds[schedule.round] = {
+            node: bytes([len(ends.get(node, ())), *sends.get(node, ())]) for node in sends | ends
+        }
     for span in schedule.ledger.spans():
         for round in range(span.first, span.last + 1):
             rounds.setdefault(round, {}).setdefault(span.node, _SILENCE)

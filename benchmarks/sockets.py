@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
 
-from benchmarks.bare_barrier import BareBarrier, script_of
+from benchmarks.bare_barrier import BareBarrier, rounds_of, script_of
 from benchmarks.published import published
 from benchmarks.runs import default_job, print_table
 from benchmarks.socket_workloads import workload
@@ -42,7 +42,8 @@ def cases() -> Iterator[tuple[str, Job, float]]:
 
 def compare(job: Job, turns: int, unjournalled: bool) -> list[str]:
     script, expected = script_of(job), simulate(job)
-    wakes, steps = sum(map(len, script[1:])), sum(1 for _ in expected.ledger.spans())
+    wakes = sum(map(len, script[1:]))
+    reports = sum(len(schedule.ends) for schedule, _ in rounds_of(job) if schedule.round)
     bare_s, journalled_s, unjournalled_s = [], [], []
     with BareBarrier(job.topology) as bare, LocalNetwork(job.topology, job.algorithm) as network:
 
@@ -59,7 +60,7 @@ def compare(job: Job, turns: int, unjournalled: bool) -> list[str]:
     ratios = [b / j for b, j in zip(bare_s, journalled_s, strict=True)]
     costs = [1 - u / j for u, j in zip(unjournalled_s, journalled_s, strict=False)]
     return [
-        f"{steps / wakes:.0%}",
+        f"{reports / wakes:.0%}",
         f"{wakes / median(journalled_s):,.0f}",
         f"{wakes / median(bare_s):,.0f}",
         f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})",
@@ -73,7 +74,7 @@ def main() -> None:
     parser.add_argument("--turns", type=int, default=5)
     given = parser.parse_args()
     print_table(
-        ("Workload", "Steps a wake", "Wakes/s", "Bare", "Ratio", "The journal costs", "Target"),
+        ("Workload", "Reports a wake", "Wakes/s", "Bare", "Ratio", "The journal costs", "Target"),
         (
             (name, *compare(job, given.turns, name.endswith("grid:6x9")), target)
             for name, job, target in cases()

@@ -13,11 +13,13 @@ from benchmarks.faults import trace_of
 from coordinator import files
 from coordinator.clock.engine import run_on_daemons
 from coordinator.clock.roster import read_roster
+from coordinator.clock.switchboard import Switchboard
 from coordinator.job import Job
 from coordinator.main import option_flags
 from coordinator.options import RunOptions
 from coordinator.simulator import simulate
 from deploy.launch_folder import coordinator_file, node_file, write_launch_folder
+from node.protocol.frames import Report
 from tests.support import topology_of
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -71,6 +73,27 @@ def once_running(action, round=1):
             pending.pop()()
 
     return observer
+
+
+def ticks_and_reports(monkeypatch):
+    """The node and the round of each that a coordinator in this process sends and receives."""
+    ticks, reports = set(), set()
+    send, receive = Switchboard.send, Switchboard.receive
+
+    def sending(board, node, data):
+        if data.startswith(b"["):
+            ticks.add((node, int(data.split(b",")[2])))
+        send(board, node, data)
+
+    def receiving(board):
+        if (received := receive(board)) and type(received[1]) is Report:
+            reports.add((received[0], received[1].round))
+        return received
+
+    monkeypatch.setattr(Switchboard, "send", sending)
+    monkeypatch.setattr(Switchboard, "receive", receiving)
+    monkeypatch.setattr("node.protocol.limits.REPEAT_S", 60)  # a repeat is always answered
+    return ticks, reports
 
 
 class BrokenOff(BaseException):

@@ -125,3 +125,25 @@ async def far_listener(node):
 
 async def long_listener(node):
     await node.listen(1, until=16)
+
+
+async def patrol(node):
+    """Node 0 wakes in every `threshold`th round, and foresees it. Node 1 calls in two of them."""
+    period = node.threshold
+    if node.id:
+        await node.wake(3 * period + 1, {0: ("unheard",)})
+        await node.wake(7 * period, {0: ("call",)})
+        await node.wake(9 * period, {0: ("call",)})
+        return None
+    heard = []
+    node.foresight = lambda: range(round + period, 12 * period + 1, period)
+    for round in range(period, 12 * period + 1, period):
+        heard += [round] * len(await node.wake(round))
+    return heard
+
+
+async def false_prophet(node):
+    node.foresight = lambda: [5, 7]
+    await node.wake(3)
+    await node.wake(5)
+    await node.wake(6)

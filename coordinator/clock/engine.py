@@ -210,13 +210,12 @@ class _Run:
     def _tick(self) -> dict[int, frames.Report]:
         schedule, run, clock_us = self._schedule, self.barrier.run, self._pace.clock_us
         round = self._attendance.round = schedule.round
-        first, sends, ends = schedule.awake_from, schedule.sends, schedule.ends
+        reports, sends, ends = schedule.reports, schedule.sends, schedule.ends
 
         def tick(node: int) -> bytes:
+            first = round and reports[node].first
             send, expect = sends.get(node, ()), ends.get(node, ())
-            return encode_array(
-                (VERSION, run, round, round and first[node], send, expect, clock_us())
-            )
+            return encode_array((VERSION, run, round, first, send, expect, clock_us()))
 
         return self.barrier.ask(
             ends, tick, frames.Report, schedule.is_current, schedule.senders_to, told=sends
@@ -234,7 +233,7 @@ class _Run:
         # One that has finished is needed at the end, which cannot come before this.
         horizon = max([schedule.round, *(step.first for step in schedule.steps.values())]) + 1
         for node, radio in attendance.radios.items():
-            first = schedule.awake_from[node]
+            first = schedule.next_wake(node, pace.round_at(asleep_from))
             needed = pace.end_of((horizon if first == inf else first) - 1)
             if needed - asleep_from > radio.gap_s and not (
                 radio.problem or node in attendance.away_since

@@ -1,6 +1,7 @@
 """The round clock without its sockets: who must act next, and who will hear whom."""
 
 from heapq import heappop, heappush
+from itertools import pairwise
 from math import inf
 
 from coordinator.ledger import Ledger
@@ -9,7 +10,7 @@ from topologies.topology import Topology
 
 
 class Schedule:
-    """Visits only the rounds in which a message is heard or a step runs out.
+    """Stops only in the rounds in which a message is heard or a step runs out unforeseen.
 
     It begins in round 0, in which every node greets every neighbour and nothing is charged.
     """
@@ -22,6 +23,8 @@ class Schedule:
         self._rounds: list[int] = []
         self.steps: dict[int, Report] = {}
         """The current step of each node that has not finished."""
+        self.reports: dict[int, Report] = {}
+        """Each node's last. Its step is a later one once a foreseen wake has passed in silence."""
         self.awake_from: list[float] = [inf] * len(topology.names)
         self.ledger = Ledger(len(topology.names))
         self.round = 0
@@ -34,37 +37,27 @@ class Schedule:
 
     def is_current(self, node: int, report: Report) -> bool:
         """Whether `report` is for this round. One that no algorithm can cause is refused."""
-        _, _, round, first, until, ports, _ = report
+        _, _, round, first, until, ports, _, foreseen = report
         if round != self.round:
             return False
         if first and not round < first <= until:
             raise Refused(f"malformed, a step from round {first} to {until}")
         if ports and (max(ports) >= len(self._neighbours[node]) or len(set(ports)) < len(ports)):
             raise Refused("malformed, ports that are repeated or do not exist")
+        if foreseen and (
+            ports or not 0 < first == until or any(a >= b for a, b in pairwise((first, *foreseen)))
+        ):
+            raise Refused("malformed, foreseen wakes that do not follow a silent one")
         return True
 
     def advance(self, reports: dict[int, Report]) -> bool:
         """End this round with the reports of `ends`, and plan the next, if there is one."""
-        round, steps, calendar, record = self.round, self.steps, self._calendar, self.ledger.record
         for node in sorted(self.ends):
-            if round:
-                _, _, _, first, until, _, self.phase = steps.pop(node)
-                record(node, first, round, self.phase)
-                self.wakes += round - first + 1
-                if until > round:
-                    calendar[until].remove(node)
-            _, _, _, first, until, ports, _ = report = reports[node]
-            self.awake_from[node] = first or inf
-            if first:
-                steps[node] = report
-                for due in (first, until) if ports and first < until else (until,):
-                    if due not in calendar:
-                        calendar[due] = set()
-                        heappush(self._rounds, due)
-                    calendar[due].add(node)
-        while steps:
+            self._begin(node, reports[node])
+        self.reports |= reports
+        while self.steps:
             self.round = heappop(self._rounds)
-            self._plan(calendar.pop(self.round))
+            self._plan(self._calendar.pop(self.round))
             if self.ends:
                 return True
         return False
@@ -72,13 +65,41 @@ class Schedule:
     def senders_to(self, node: int) -> list[int]:
         return [self._neighbours[node][port] for port in self.ends[node]]
 
+    def next_wake(self, node: int, round: int) -> float:
+        """When the node is needed next, for a clock that is at `round` and may be behind this."""
+        report = self.reports[node]
+        wakes = (wake for wake in (report.first, *report.foreseen) if wake >= round)
+        return min(self.awake_from[node], next(wakes, inf))
+
+    def _begin(self, node: int, step: Report) -> None:
+        """Charge the node's step, which ends in this round, and book its next."""
+        round, calendar = self.round, self._calendar
+        if round:
+            _, _, _, first, until, _, self.phase, _ = self.steps.pop(node)
+            self.ledger.record(node, first, round, self.phase)
+            self.wakes += round - first + 1
+            if until > round:
+                calendar[until].remove(node)
+        _, _, _, first, until, ports, _, _ = step
+        self.awake_from[node] = first or inf
+        if first:
+            self.steps[node] = step
+            for due in (first, until) if ports and first < until else (until,):
+                if due not in calendar:
+                    calendar[due] = set()
+                    heappush(self._rounds, due)
+                calendar[due].add(node)
+
     def _plan(self, due: set[int]) -> None:
         round, awake_from = self.round, self.awake_from
         sends: dict[int, list[int]] = {}
         ends: dict[int, list[int]] = {}
+        foreseeing = []
         for node in due:
-            _, _, _, first, until, ports, _ = self.steps[node]
-            if until == round and node not in ends:
+            _, _, _, first, until, ports, _, foreseen = self.steps[node]
+            if foreseen:
+                foreseeing.append(node)
+            elif until == round and node not in ends:
                 ends[node] = []
             if ports and first == round:
                 neighbours, return_ports = self._neighbours[node], self._return_ports[node]
@@ -92,4 +113,8 @@ class Schedule:
                             ends[hearer] = [return_ports[port]]
                 if heard:
                     sends[node] = heard
+        for node in sorted(foreseeing):
+            if node not in ends:
+                v, run, _, _, _, _, phase, (first, *foreseen) = self.steps[node]
+                self._begin(node, Report(v, run, round, first, first, [], phase, foreseen))
         self.sends, self.ends = sends, ends

@@ -32,6 +32,10 @@ class Pace:
         assert self.slot_s and self.origin is not None
         return self.origin + round * self.slot_s
 
+    def round_at(self, moment: float) -> int:
+        assert self.slot_s and self.origin is not None
+        return 1 + int((moment - self.origin) // self.slot_s)
+
     def clock_us(self, moment: float = 0.0) -> int | None:
         """What the run's clock shows at `moment`, by default now."""
         return None if self.origin is None else int(((moment or monotonic()) - self.origin) * 1e6)

@@ -6,10 +6,11 @@ It keeps that round's outbox and answer until its next tick: the clock cannot ad
 hearer has reported, so nothing older can be asked for again.
 
 On a paced run each tick also tells the time. By that the node stays awake to the end of a slot,
-wakes by itself for a step in which it listens, and times its radio and its meter.
+wakes by itself to listen and for the wakes that it foresaw, and times its radio and its meter.
 """
 
 from collections.abc import Callable
+from math import inf
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -75,20 +76,23 @@ class Participant:
         self._arrived: dict[int, Payload] = {}
         self._outbox: dict[int, Message] = {}
         self._fault: bytes | None = None
-        self._step = _step_of(runner)
+        self._step = step_of(runner)
 
     def on_tick(self, tick: Tick) -> bytes | None:
         _, _, round, first, send, expect, clock_us = tick
         runner = self._runner
         if round <= self.round:
             return self._repeat(tick)
+        reported, until, _, _, foreseen = self._step
         if round == 0:
             outbox = dict.fromkeys(range(self._degree), _GREETING)
-        elif first > runner.first and not runner.result:
-            raise JournalUnusable(f"its journal ends before round {runner.first}")
-        elif runner.result or not first == runner.first <= round <= runner.until:
+        elif first > reported > 0:
+            raise JournalUnusable(f"its journal ends before round {reported}")
+        elif first != reported or not (first <= round <= until or round in foreseen):
             raise Refused(f"a tick for round {round}, in which this node sleeps")
         else:
+            if foreseen:
+                runner.pass_silence(foreseen, round)
             outbox = runner.outbox if round == first else {}
         self._check_ports(tick, outbox)
         if round:
@@ -106,10 +110,10 @@ class Participant:
 
     def on_payload(self, port: int, payload: Payload) -> bytes | None:
         """A payload may overtake the tick of its round."""
-        round, runner = payload.round, self._runner
+        round, (first, until, _, _, foreseen) = payload.round, self._step
         if round <= self._closed_round:
             raise Refused(f"stale, round {round} is over")
-        if round and not runner.first <= round <= runner.until:
+        if round and not (first <= round <= until or round in foreseen):
             raise Refused(f"for round {round}, in which this node sleeps")
         self._arrived[port] = payload
         return self._close_if_complete(self._open) if self._open else None
@@ -156,7 +160,8 @@ class Participant:
         """How far the run has come, for all that this node knows."""
         if self._origin is not None and self.start.slot_s:
             by_clock = 1 + int((monotonic() - self._origin) / self.start.slot_s)
-            self._round_by_clock = min(by_clock, self._step[1])
+            _, until, _, _, foreseen = self._step
+            self._round_by_clock = min(by_clock, max([until, *foreseen]))
         return max(0, self.round, self._round_by_clock)
 
     def set_clock(self, clock_us: int | None) -> None:
@@ -174,11 +179,13 @@ class Participant:
         """Be awake or asleep as the step and this node's own clock have it."""
         awake, self.alarm = bool(self._open), 0.0
         if self._origin is not None and (slot_s := self.start.slot_s):
-            now, runner = monotonic(), self._runner
-            if runner.first < runner.until and not runner.result:
-                listens_from = self._origin + (runner.first - 1) * slot_s
-                awake |= now >= listens_from
-                self.alarm = listens_from if now < listens_from else 0.0
+            now = monotonic()
+            for first, last in _unticked_rounds(self._step):
+                begins, ends = self._origin + (first - 1) * slot_s, self._origin + last * slot_s
+                if now < ends:
+                    awake |= now >= begins
+                    self.alarm = begins if now < begins else 0.0 if last == inf else ends
+                    break
             if now < self._slot_ends and not awake:
                 awake, self.alarm = True, self._slot_ends
         if awake:
@@ -191,11 +198,13 @@ class Participant:
         runner, wakes, times = self._runner, 0, self._stopwatch.read()
         notice_due = monotonic() + limits.REPLAY_NOTICE_S
         for entry in self._journal.replay(self.start):
-            first = entry.step[0]
+            first, _, _, _, foreseen = entry.step
             if entry.step != self._step:
                 raise JournalUnusable(
                     f"its algorithm is not deterministic: the replay differs in round {first}"
                 )
+            wakes += runner.pass_silence(foreseen, entry.last)
+            first = runner.first
             self._outbox = runner.outbox if first == entry.last else {}
             self.round = self._closed_round = entry.last
             times = entry.times or times
@@ -270,7 +279,7 @@ class Participant:
     def _resume(self, round: int, inbox: Inbox) -> None:
         try:
             self._runner.resume(round, inbox)
-            self._step = _step_of(self._runner)
+            self._step = step_of(self._runner)
         except NodeFault as fault:
             self._fault = fault_frame(self.run, fault)
 
@@ -278,10 +287,19 @@ class Participant:
         return self._fault or encode_array((VERSION, self.run, self._closed_round, *self._step))
 
 
-def _step_of(runner: Runner) -> Step:
+def step_of(runner: Runner) -> Step:
     if runner.result:
-        return 0, 0, [], runner.phase
-    return runner.first, runner.until, [*runner.outbox], runner.phase
+        return 0, 0, [], runner.phase, []
+    foreseen = runner.foresee(limits.FORESEEN_WAKES)
+    return runner.first, runner.until, [*runner.outbox], runner.phase, foreseen
+
+
+def _unticked_rounds(step: Step) -> list[tuple[int, float]]:
+    """From which round to which the node is awake by its own clock. A tick ends a listen."""
+    first, until, _, _, foreseen = step
+    if foreseen:
+        return [(round, round) for round in (first, *foreseen)]
+    return [(first, inf)] if first < until else []
 
 
 def fault_frame(run: int, fault: NodeFault) -> bytes:

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import traceback
+from collections.abc import Iterable
+from itertools import islice
 from marshal import dumps
 from types import CoroutineType
 from typing import Any
@@ -89,6 +91,30 @@ class Runner:
         except (Exception, SystemExit) as error:
             raise self._fault(error, round) from None
         return first
+
+    def foresee(self, most: int) -> list[int]:
+        """The rounds of the next steps, if this one and those are wakes in which all is silent."""
+        foresight = self._node.foresight
+        if not foresight or self.outbox or self.first < self.until:
+            return []
+        try:
+            return [*islice(foresight(), most)]
+        except Exception as error:
+            raise self._fault(error, self.last_awake) from None
+
+    def pass_silence(self, foreseen: Iterable[int], round: int) -> int:
+        """End each step before `round` with an empty inbox. Returns how many those were."""
+        steps, phase = 0, self.phase
+        for first in foreseen:
+            if not self.first < first <= round:
+                continue
+            self.resume(self.first, {})
+            steps += 1
+            same = self.first == self.until == first and self.phase == phase
+            if self.result or self.outbox or not same:
+                problem = f"a silent wake in round {first} was foreseen, and did not come"
+                raise RuleBroken(self._node.id, self.last_awake, problem)
+        return steps
 
     def _finish(self, output: Any) -> None:
         node = self._node

@@ -62,8 +62,9 @@ class Node:
     """The handle that an algorithm gets: its local view, its radio and its schedule."""
 
     __slots__ = (
-        "_made_ahead", "_unawaited", "cursor", "id", "is_source", "max_weight", "n", "notes",
-        "params", "phase", "ports", "round", "saved", "seed", "threshold", "view", "weights",
+        "_made_ahead", "_unawaited", "cursor", "foresight", "id", "is_source", "max_weight", "n",
+        "notes", "params", "phase", "ports", "round", "saved", "seed", "threshold", "view",
+        "weights",
     )  # fmt: skip
 
     def __init__(self, view: LocalView) -> None:
@@ -87,6 +88,11 @@ class Node:
         """The last round in which this node was awake."""
         self.cursor = 1
         """The first round that `reserve` has not given out."""
+        self.foresight: Callable[[], Iterable[int]] | None = None
+        """For blocks: the wakes that follow a silent one, as long as nothing is sent or heard.
+
+        It changes no cost or result. A daemon announces those wakes, and is not ticked for them.
+        """
         self._unawaited: tuple[str, types.FrameType, int, Any] | None = None
         """The last call and where it was made, until it is awaited."""
         self._made_ahead: Sequence[Unawaited] = ()

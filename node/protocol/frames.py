@@ -46,8 +46,9 @@ Round: TypeAlias = Annotated[int, Field(ge=0, le=rules.MAX_ROUND)]
 Seconds: TypeAlias = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Ports: TypeAlias = list[Count]
 Phase: TypeAlias = Annotated[str, Field(min_length=1, max_length=rules.MAX_PHASE_LENGTH)]
-Step: TypeAlias = tuple[Round, Round, Ports, Phase]
-"""As in a `Report`: first, until, ports, phase."""
+Foreseen: TypeAlias = Annotated[list[Round], Field(max_length=limits.FORESEEN_WAKES)]
+Step: TypeAlias = tuple[Round, Round, Ports, Phase, Foreseen]
+"""As in a `Report`: first, until, ports, phase, foreseen."""
 Clock: TypeAlias = Annotated[int, Field(gt=-(2**100), lt=2**100)]
 """Microseconds since round 1 of a paced run began, by the coordinator's clock."""
 LogLines: TypeAlias = Annotated[list[str], Field(max_length=limits.LOG_TAIL_LINES)]
@@ -72,7 +73,7 @@ class Tick(NamedTuple):
     run: Count
     round: Round
     first: Round
-    """Where the current step began, to prove that both sides mean the same step."""
+    """That of the last report, to prove that both sides mean the same step."""
     send: Ports
     """The ports of the outbox behind which someone is awake."""
     expect: Ports
@@ -98,6 +99,8 @@ class Report(NamedTuple):
     until: Round
     ports: Ports
     phase: Phase
+    foreseen: Foreseen
+    """After a single wake that sends nothing: more such wakes, for as long as nothing arrives."""
 
 
 class Frame(BaseModel):

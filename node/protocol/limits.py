@@ -8,6 +8,9 @@ PAYLOAD_BYTES = 512
 """A frame between neighbours: a kind and eight 63-bit integers as JSON take about 300."""
 QUEUED_FRAMES = 64
 """Per connection. One round puts one frame on it, so more than this are only repeats."""
+FORESEEN_WAKES = 8
+"""Silent wakes in one report. The node works them off at its next tick, within that slot. Eight
+times as many save `sssp` only 4% more reports."""
 
 DESCRIPTORS_PER_LINK = 3
 """A daemon's connection out, its connection in, and the mailbox of the socket that sends."""

@@ -4,21 +4,29 @@ This is only the agenda. `megarounds` and `stalling` are two ways to carry it ov
 """
 
 import types
-from collections.abc import Callable, Coroutine, Generator, Mapping
+from collections.abc import Callable, Coroutine, Generator, Iterator, Mapping
 from dataclasses import dataclass
-from heapq import heappop, heappush
+from heapq import heappop, heappush, merge
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from node.model.view import Inbox, Message, Node, Outbox, Step
 
 _IDLE = -1
+_UNKNOWN, _ASLEEP, _AWAKE = range(3)
+"""What a rehearsal says of a round. Within one round, the unknown comes first."""
+
+LaneProgram: TypeAlias = Callable[..., Coroutine[Any, Any, Any]]
 
 
 class Lane(Node):
     """What a sub-protocol gets in place of the node. Its rounds are virtual."""
 
-    __slots__ = ()
+    __slots__ = ("rehearsal",)
+
+    rehearsal: tuple[LaneProgram, tuple[Any, ...]] | None
+    """A program and its arguments. It takes the steps that this lane takes while nothing arrives,
+    from some earlier one on, and changes nothing. Whatever arrives makes it void."""
 
     @types.coroutine
     def idle(self, round: int) -> Generator[Step, Inbox, None]:
@@ -66,12 +74,10 @@ class Lanes:
         self._due: list[_Task] = []
         self._listening: dict[int, _Task] = {}
 
-    def spawn(
-        self, channel: int, program: Callable[..., Coroutine[Any, Any, Any]], *arguments: Any
-    ) -> None:
+    def spawn(self, channel: int, program: LaneProgram, *arguments: Any) -> None:
         """Start `program(lane, *arguments)`. It hears only its own channel."""
         lane = Lane(self._node.view)
-        lane.notes = self._node.notes
+        lane.notes, lane.rehearsal = self._node.notes, None
         self._resume(_Task(channel, lane, program(lane, *arguments)), 0, None)
 
     def next_round(self) -> int | None:
@@ -116,8 +122,37 @@ class Lanes:
         for task in due:
             self._resume(task, round, inboxes.get(task.channel, {}))
 
+    def silent_rounds(self, open_round: int) -> Iterator[int]:
+        """The rounds that will be opened next if nothing arrives, as far as nothing is sent."""
+        tasks = [(open_round, task) for task in self._due]
+        tasks += [(round, task) for round, _, ticket, task in self._agenda if ticket == task.ticket]
+        last = open_round
+        for round, state in merge(*(self._rehearse(*each) for each in tasks)):
+            if state == _UNKNOWN:
+                return
+            if state == _AWAKE and round > last:
+                yield (last := round)
+
+    def _rehearse(self, due: int, task: _Task) -> Iterator[tuple[int, int]]:
+        if task.lane.rehearsal:
+            program, arguments = task.lane.rehearsal
+            coroutine, inbox = program(Lane(self._node.view), *arguments), None
+            while True:
+                try:
+                    round, outbox, until = coroutine.send(inbox)
+                except StopIteration:
+                    break
+                due = max(due, round)
+                if outbox or until > round:
+                    break
+                inbox = None if until == _IDLE else dict[int, Message]()
+                yield round, _ASLEEP if until == _IDLE else _AWAKE
+        yield due, _UNKNOWN
+
     def _resume(self, task: _Task, round: int, inbox: Inbox | None) -> None:
         task.lane.round = round
+        if inbox:
+            task.lane.rehearsal = None
         try:
             first, task.outbox, task.until = task.coroutine.send(inbox)
         except StopIteration:

@@ -1,5 +1,7 @@
 """Sub-protocols that share a link take turns in megarounds (§3.1.3)."""
 
+from collections.abc import Iterator
+
 from node.algorithms.blocks.lanes import Lanes, Parcel, unpacked
 from node.model.view import Node
 
@@ -11,6 +13,13 @@ async def run_in_megarounds(node: Node, lanes: Lanes, *, width: int, length: int
     only for as much of a megaround as its own links are in use. The sub-protocols must not listen.
     """
     start = node.reserve(width * length)
+
+    def silent_wakes() -> Iterator[int]:
+        if megaround is not None and not turn:
+            for later in lanes.silent_rounds(megaround):
+                yield start + (later - 1) * width
+
+    node.foresight = silent_wakes
     while (megaround := lanes.next_round()) is not None:
         queues = lanes.open(megaround)
         arrivals: list[tuple[int, Parcel]] = []
@@ -32,3 +41,4 @@ async def run_in_megarounds(node: Node, lanes: Lanes, *, width: int, length: int
                 more |= follows
             turn += 1
         lanes.close(megaround, arrivals)
+    node.foresight = None

@@ -7,32 +7,15 @@ from hypothesis import given
 
 from benchmarks.bare_barrier import script_of
 from coordinator.clock.slots import COORDINATOR_WAKE_S, busiest_round, slot_warning
-from coordinator.clock.switchboard import Switchboard
 from coordinator.simulator import simulate
 from deploy.local.network import run_processes
 from node.errors import LimitReached
-from node.protocol.frames import Report
-from tests.harness import PATIENT, assert_as_simulated, program_job
+from tests.harness import PATIENT, assert_as_simulated, program_job, ticks_and_reports
 from tests.support import job_of, line, topologies, topology_of
 
 
 def test_a_listener_is_ticked_to_be_heard_to_hear_or_to_stop_and_reports_only_its_end(monkeypatch):
-    ticks, reports = set(), set()
-    send, receive = Switchboard.send, Switchboard.receive
-
-    def sending(board, node, data):
-        if data.startswith(b"["):
-            ticks.add((node, int(data.split(b",")[2])))
-        send(board, node, data)
-
-    def receiving(board):
-        if (received := receive(board)) and type(received[1]) is Report:
-            reports.add((received[0], received[1].round))
-        return received
-
-    monkeypatch.setattr(Switchboard, "send", sending)
-    monkeypatch.setattr(Switchboard, "receive", receiving)
-    monkeypatch.setattr("node.protocol.limits.REPEAT_S", 60)  # a repeat is always answered
+    ticks, reports = ticks_and_reports(monkeypatch)
     job = program_job(line(3), "night_watch")
     outcome = run_processes(job, PATIENT)
     assert_as_simulated(outcome, job)

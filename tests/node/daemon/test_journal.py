@@ -35,7 +35,7 @@ def written(path, rounds, log=None):
     journal = Journal(path, log or Log("0"))
     journal.begin(HEAD)
     for round in range(1, rounds + 1):
-        journal.append((round, round, [0], "main"), round, {0: ("offer", round)}, Stopwatch())
+        journal.append((round, round, [0], "main", []), round, {0: ("offer", round)}, Stopwatch())
     journal.close()
     return journal
 
@@ -57,7 +57,7 @@ def test_a_journal_cut_at_any_byte_keeps_its_whole_entries_and_goes_on(path, pad
         assert journal.head() == (HEAD if lines else None)
         if lines:
             assert rounds_in(journal) == list(range(1, lines))
-            journal.append((9, 9, [], "main"), 9, {0: ("offer", 9)}, Stopwatch())
+            journal.append((9, 9, [], "main", []), 9, {0: ("offer", 9)}, Stopwatch())
             assert rounds_in(journal) == [*range(1, lines), 9]
 
 
@@ -80,7 +80,7 @@ def test_the_pages_of_a_history_hold_every_step_once(path, rounds):
     while place is not None:
         page, place = journal.steps(place)
         steps += page
-    assert steps == [(round, round, [0], "main") for round in range(1, rounds + 1)]
+    assert steps == [(round, round, [0], "main", []) for round in range(1, rounds + 1)]
 
 
 def test_a_journal_without_room_says_so_and_keeps_what_it_has(path):

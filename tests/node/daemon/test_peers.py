@@ -183,7 +183,7 @@ def scripted_daemon(folder, noise=(), **welcome):
 
     def answers(request):
         if isinstance(request, list):
-            return array(VERSION, request[1], 0, 0, 0, [], "main")
+            return array(VERSION, request[1], 0, 0, 0, [], "main", [])
         head = {"v": VERSION, "run": request["run"]}
         if request["type"] == "collect":
             return [*noise, encode(frames.Result(**head, result=result, times=(0, 0, 0)))]
@@ -219,7 +219,7 @@ def scripted_daemon(folder, noise=(), **welcome):
 
 
 def test_the_coordinator_refuses_and_logs_a_nodes_bad_frames(tmp_path, caplog):
-    noise = [b"\xff", b"[" * 5000, *array(VERSION, 0, 0, 0, 0, [], "main"), *array(9)]
+    noise = [b"\xff", b"[" * 5000, *array(VERSION, 0, 0, 0, 0, [], "main", []), *array(9)]
     with scripted_daemon(tmp_path, noise) as lab:
         assert outputs(lab.run(job_of(line(1), "flood"))) == [[0, None, 0]]
     for reason in ("malformed", "stale, of another run", "upgrade Sleepwalk on the coordinator"):

@@ -87,6 +87,7 @@ class _Wave:
         """Wake every `interval` ticks for as long as one of `ports` could bring a better offer."""
         timetable = self.timetable
         for tick, megaround in timetable.listening(level, interval, earliest):
+            lane.rehearsal = self.listen, (level, ports, interval, tick)
             await lane.idle(megaround)
             weights = [self.unheard[port] for port in ports if port in self.unheard]
             if not weights or timetable.least_offer(tick, interval, min(weights)) >= self.to_beat:
@@ -100,21 +101,26 @@ class _Wave:
 
     async def watch(self, lane: Lane, level: int, key: int, earliest: int) -> None:
         """Poll one cluster until the wave is near, then wake what depends on it."""
-        for tick in self.timetable.polls(level, earliest):
-            soonest = await self.poll(lane, level, key, tick)
-            if soonest is not None:
-                break
-        else:
+        warning = await self.poll_until_near(lane, level, key, earliest)
+        if not warning or not self.timetable.is_warned(level, self.layers[level].clusters[key]):
             return
-        if not self.timetable.is_warned(level, self.layers[level].clusters[key]):
-            return
-        listen_from, poll_from = self.timetable.after_warning(level, tick, soonest)
+        listen_from, poll_from = self.timetable.after_warning(level, *warning)
         if key == self.layers[level].home:
             self.start_listening(level, listen_from)
         if level:
             for child_key, child in self.layers[level - 1].clusters.items():
                 if child.enclosing == key:
                     self.activate(level - 1, child_key, poll_from)
+
+    async def poll_until_near(
+        self, lane: Lane, level: int, key: int, earliest: int
+    ) -> tuple[int, int] | None:
+        """The tick of the first poll with a sighting, and that sighting."""
+        for tick in self.timetable.polls(level, earliest):
+            lane.rehearsal = self.poll_until_near, (level, key, tick)
+            if (soonest := await self.poll(lane, level, key, tick)) is not None:
+                return tick, soonest
+        return None
 
     async def poll(self, lane: Lane, level: int, key: int, tick: int) -> int | None:
         """The earliest sighting of the wave in the cluster, or below a node that is not warned.
