@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,14 @@ from coordinator.job import Job
 from coordinator.options import RunOptions
 from coordinator.outcome import Observer, Outcome
 from deploy.lab.hosts import Lab, command_for, read_lab
-from deploy.lab.record import Record, changing, deploy_advice, read_record, state_folder
+from deploy.lab.record import (
+    Record,
+    changing,
+    deploy_advice,
+    keeping_radios_off,
+    read_record,
+    state_folder,
+)
 from deploy.lab.remote import Findings, look_at, recent_logs
 from deploy.lab.rollout.switching import take_back
 from deploy.lab.ssh import Ssh, list_troubles, on_each
@@ -51,7 +59,9 @@ def run_lab(
     options = replace(options, register_s=max(options.register_s, 1.25 * absence_s))
     began = time.monotonic()
     try:
-        outcome = run_on_daemons(roster, job, options, observer)
+        is_paced = options.slot_s or options.resume
+        with keeping_radios_off(lab) if absence_s and is_paced else nullcontext():
+            outcome = run_on_daemons(roster, job, options, observer)
     except CodeDiffers as differs:
         where = _some([*record.by_host(differs.nodes)])
         raise UsageError(

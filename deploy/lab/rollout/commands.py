@@ -2,7 +2,6 @@
 
 import secrets
 import shutil
-import tempfile
 import time
 from collections.abc import Mapping
 from functools import partial
@@ -13,7 +12,16 @@ from typing import NamedTuple
 from coordinator.clock.inquiry import inquire
 from coordinator.clock.roster import Roster, read_roster
 from deploy.lab.hosts import Lab, command_for, place
-from deploy.lab.record import Attempt, Record, changing, find_record, state_folder, write_record
+from deploy.lab.record import (
+    SCRATCH,
+    Attempt,
+    Record,
+    changing,
+    find_record,
+    scratch_folder,
+    state_folder,
+    write_record,
+)
 from deploy.lab.remote import read_logs
 from deploy.lab.rollout.checks import (
     Notify,
@@ -48,18 +56,14 @@ def deploy_lab(lab: Lab, topology: Topology, notify: Notify) -> list[Deployed]:
     placement = place(lab, topology)
     if not all(map(find_spec, ("installer", "pyinfra", "supervisor"))):
         raise UsageError("`lab deploy` needs the lab extra: pip install 'sleepwalk[lab]'")
-    with (
-        changing(lab),
-        Ssh(lab.ssh_config) as ssh,
-        tempfile.TemporaryDirectory(prefix="sleepwalk-lab-") as scratch,
-    ):
+    with changing(lab), scratch_folder(lab) as scratch, Ssh(lab.ssh_config) as ssh:
         earlier = _earlier_record(lab, ssh, notify)
         record = _next_record(lab, earlier, topology, placement)
         notify(f"Checking {', '.join(placement)}")
         findings, leaving = check_hosts(lab, earlier, record, ssh, notify)
-        wheels = wheels_by_target(lab, findings, Path(scratch))
-        launch = Path(scratch, "launch")
-        shutil.copytree(state_folder(lab), launch)  # for the keys that stay
+        wheels = wheels_by_target(lab, findings, scratch)
+        launch = scratch / "launch"  # with the keys that stay
+        shutil.copytree(state_folder(lab), launch, ignore=shutil.ignore_patterns(SCRATCH))
         write_launch_folder(launch, topology, choose_addresses(lab, record, ssh, findings))
 
         def plan(host: str) -> HostPlan:
@@ -92,6 +96,7 @@ def remove_lab(lab: Lab, report: Notify, notify: Notify = lambda _: None) -> Non
                 f"{list_troubles(troubles)}\nAny other host is clear. Remove again when "
                 f"{', '.join(troubles)} can be reached, or delete {state_folder(lab)} to give up."
             )
+        shutil.rmtree(state_folder(lab) / SCRATCH, ignore_errors=True)
         if found:
             shutil.rmtree(state_folder(lab))
 

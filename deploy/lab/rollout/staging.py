@@ -1,6 +1,7 @@
 """Lays out, on this machine, the files that each host is to get."""
 
 import hashlib
+import os
 import re
 import shutil
 import tempfile
@@ -76,7 +77,7 @@ def stage(
     """Lay out, beside the wheels, the files that this host gets: only its own vertices' keys."""
     found, folder, vertices = findings[host], record.folder_of(host), record.placement[host]
     staged = Path(tempfile.mkdtemp(dir=wheels.parent))
-    shutil.copytree(wheels, staged / "wheels")
+    shutil.copytree(wheels, staged / "wheels", copy_function=_link_or_copy)
     (staged / "nodes").mkdir()
     for vertex in vertices:
         shutil.copy(node_file(launch, vertex), staged / "nodes" / f"{vertex}.json")
@@ -95,6 +96,14 @@ def stage(
     python = lab.hosts[host].python
     wheels_print = fingerprint(sorted(wheels.iterdir()), python, str(found.target()))
     return HostPlan(found, folder, python, vertices, supervisor, staged, files_print, wheels_print)
+
+
+def _link_or_copy(source: str, target: str) -> None:
+    """A copy of the wheels for each of many hosts might not fit the user's quota."""
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copy2(source, target)
 
 
 def _marks_of(found: Findings, findings: Mapping[str, Findings]) -> list[str]:

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from coordinator.options import RunOptions
 from deploy.lab import run_lab
 from deploy.lab.hosts import Host, Lab, find_hosts_file, place, read_lab
-from deploy.lab.record import changing, state_folder
+from deploy.lab.record import changing, keeping_radios_off, scratch_folder, state_folder
 from deploy.launch_folder import write_launch_folder
-from node.errors import UsageError
+from node.errors import RunFailed, UsageError
 from node.version import __version__
 from tests.support import job_of, line
 
@@ -182,4 +182,23 @@ def test_one_deploy_works_on_a_lab_at_a_time():
     lab = lab_of('hosts = ["a"]')
     with changing(lab), pytest.raises(UsageError, match="another deploy"), changing(lab):
         pass
+    assert not state_folder(lab).exists()
+
+
+def test_a_run_that_switches_radios_and_a_change_of_the_lab_refuse_each_other():
+    lab = lab_of('hosts = ["a"]')
+    with keeping_radios_off(lab), pytest.raises(RunFailed, match="paced run"), changing(lab):
+        pass
+    with changing(lab), pytest.raises(UsageError, match="another deploy"), keeping_radios_off(lab):
+        pass
+
+
+def test_a_deploy_clears_the_keys_that_a_killed_one_left():
+    lab = lab_of('hosts = ["a"]')
+    with changing(lab), scratch_folder(lab) as scratch:
+        assert scratch.parent.stat().st_mode & 0o077 == 0
+    scratch.mkdir(parents=True)
+    (scratch / "coordinator.json").write_text("a key")
+    with changing(lab), scratch_folder(lab):
+        assert not (scratch / "coordinator.json").exists()
     assert not state_folder(lab).exists()

@@ -154,9 +154,12 @@ def test_a_deploy_that_is_killed_while_it_switches_is_taken_back_by_the_next_run
         eventually(lambda: all(machines.shell(host, switched) for host in KINDS), 400)
         eventually(lambda: len(machines.daemons("pi1")) == 2)
         process.kill()
+    state = machines.folder / "lab.toml.state"
+    assert (state / "deploying/launch/coordinator.json").exists()
     done = run_on(deployed)
     assert "Going back to the earlier installation on pi1, pi2" in done.stderr
     assert_verified(done.stdout, JOB)
     assert [len(found) for found in installations(machines)] == [1, 1]
     sleepwalk("lab", "remove", *deployed)
     machines.assert_clear()
+    assert not state.exists()

@@ -27,8 +27,8 @@ JOB = (TOPOLOGY, "--algorithm", "sweep")
 HOSTS = """\
 radio_off = "sudo -n ip link set eth0 down"
 radio_on = "sudo -n ip link set eth0 up"
-radio_gap = "{gap}"
-radio_lead = "{lead}"
+radio_gap = "2s"
+radio_lead = "700ms"
 radio_limit = "{limit}"
 
 [hosts.pi1]
@@ -60,12 +60,8 @@ def _nap_is_installed(machines, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(machines.folder / "site"))
 
 
-def hosts_text(limit, gap="2s", lead="700ms"):
-    return HOSTS.format(limit=limit, gap=gap, lead=lead)
-
-
-def deployed(machines, limit, **times):
-    hosts = machines.hosts_file("lab.toml", hosts_text(limit, **times))
+def deployed(machines, limit):
+    hosts = machines.hosts_file("lab.toml", HOSTS.format(limit=limit))
     deploy(hosts, TOPOLOGY)
     return hosts
 
@@ -97,7 +93,7 @@ def napping(machines, hosts, log):
 
 
 def test_a_command_that_cannot_work_is_refused_at_the_deploy(machines):
-    text = hosts_text("8s").replace("ip link set eth0 up", "rfkill unblock wifi")
+    text = HOSTS.format(limit="8s").replace("ip link set eth0 up", "rfkill unblock wifi")
     hosts = machines.hosts_file("lab.toml", text)
     done = sleepwalk("lab", "deploy", TOPOLOGY, *hosts, check=False)
     assert done.returncode == 1 and "it must work without a password" in done.stderr
@@ -139,13 +135,13 @@ def test_the_radio_comes_back_whatever_is_killed(machines, tmp_path):
     comes_back_after("kill -9 -1", 150)  # their supervisors too, which leaves only cron
 
 
-def test_the_radio_comes_back_after_a_lost_coordinator_and_for_a_remove(machines, tmp_path):
-    # While the run goes on, SSH has only the lead of each absence in which to get in.
-    hosts = deployed(machines, "14s", gap="9s", lead="8s")
+def test_a_remove_is_refused_during_a_run_and_waits_for_the_radios_after_it(machines, tmp_path):
+    hosts = deployed(machines, "12s")
     with napping(machines, hosts, tmp_path / "notices") as process:
+        refused = sleepwalk("lab", "remove", *hosts, check=False)
+        assert refused.returncode == 1 and "busy with a paced run" in refused.stderr
+        eventually(lambda: all(is_off(machines, host) for host in KINDS))
         process.kill()
-    eventually(lambda: not any(is_off(machines, host) for host in KINDS))
-    with napping(machines, hosts, tmp_path / "notices"):
-        assert sleepwalk("lab", "remove", *hosts).stdout == "pi1: removed\npi2: removed\n"
-        assert not any(is_off(machines, host) for host in KINDS)
+    assert sleepwalk("lab", "remove", *hosts).stdout == "pi1: removed\npi2: removed\n"
+    assert not any(is_off(machines, host) for host in KINDS)
     machines.assert_clear()
