@@ -4,19 +4,14 @@ A tick opens a round, and the node sends what it names. If the step ends in that
 waits for the payloads that the tick announces, journals them, resumes its algorithm and reports.
 It keeps that round's outbox and answer until its next tick: the clock cannot advance before every
 hearer has reported, so nothing older can be asked for again.
-
-On a paced run each tick also tells the time. By that the node stays awake to the end of a slot,
-wakes by itself to listen and for the wakes that it foresaw, and times its radio and its meter.
 """
 
 from collections.abc import Callable
-from math import inf
 from time import monotonic
-from typing import TYPE_CHECKING
 
 from node.daemon.journal import Journal
 from node.daemon.links import Links
-from node.daemon.stopwatch import Stopwatch
+from node.daemon.timekeeper import Timekeeper
 from node.errors import NodeFault, RuleBroken
 from node.model.runner import Runner
 from node.model.view import Inbox, Message
@@ -36,10 +31,6 @@ from node.protocol.frames import (
     encode_array,
 )
 
-if TYPE_CHECKING:  # most daemons have neither, and would pay for them in memory
-    from node.daemon.meter import Sampler
-    from node.daemon.radio import Radio
-
 _GREETING: Message = ("hello",)
 
 
@@ -51,24 +42,15 @@ class Participant:
     """Methods that take a frame return the answer for the coordinator, if one is due."""
 
     def __init__(
-        self, start: Start, runner: Runner, links: Links, journal: Journal, radio: "Radio | None"
+        self, start: Start, runner: Runner, links: Links, journal: Journal, time: Timekeeper
     ) -> None:
         self.start = start
         self.run = start.run
         self.links = links
-        self.sampler: Sampler | None = None
-        self._origin: float | None = None
-        """When round 1 began by this node's clock, while a paced run is going on."""
-        self._slot_ends = 0.0
-        """The end of the slot of the last tick."""
-        self.alarm = 0.0
-        """When `keep_time` is due again, if ever."""
+        self.time = time
         self.round = -1
         """That of the last tick."""
         self._closed_round = -1
-        self._round_by_clock = 0
-        self._radio = radio
-        self._stopwatch = Stopwatch(radio.off_s) if radio else Stopwatch()
         self._runner = runner
         self._journal = journal
         self._degree = len(start.view.weights)
@@ -96,9 +78,7 @@ class Participant:
             outbox = runner.outbox if round == first else {}
         self._check_ports(tick, outbox)
         if round:
-            self._stopwatch.wake()
-            if clock_us is not None and self.start.slot_s:
-                self._slot_ends = self._take_time(clock_us) + round * self.start.slot_s
+            self.time.on_tick(round, clock_us)
         self.round, self._outbox = round, outbox
         if send:
             self._send(tick, self.links.send)
@@ -129,23 +109,19 @@ class Participant:
             steps.append(self._step)
         return encode(History(v=VERSION, run=self.run, place=place, steps=steps, more_at=more_at))
 
-    def on_rest(self, until_us: int) -> None:
-        if self._radio and self._origin is not None:
-            self._radio.rest(self._slot_ends, self._origin + until_us / 1e6)
-
     def on_collect(self) -> bytes:
         result = self._runner.result
         if not result:
             raise JournalUnusable(f"its journal ends before round {self._runner.first}")
         self.set_clock(None)
-        awake_s, asleep_s, cpu_s, off_s = self._stopwatch.read()
+        awake_s, asleep_s, cpu_s, off_s = self.time.stopwatch.read()
         frame = Result(
             v=VERSION,
             run=self.run,
             result=result,
             times=(awake_s, asleep_s, cpu_s),
-            radio_off_s=off_s if self._radio else None,
-            readings=self.sampler.stop() if self.sampler else None,
+            radio_off_s=off_s if self.time.radio else None,
+            readings=self.time.sampler.stop() if self.time.sampler else None,
         )
         try:
             if len(data := encode(frame)) <= limits.CONTENT_BYTES:
@@ -158,44 +134,18 @@ class Participant:
 
     def round_reached(self) -> int:
         """How far the run has come, for all that this node knows."""
-        if self._origin is not None and self.start.slot_s:
-            by_clock = 1 + int((monotonic() - self._origin) / self.start.slot_s)
-            _, until, _, _, foreseen = self._step
-            self._round_by_clock = min(by_clock, max([until, *foreseen]))
-        return max(0, self.round, self._round_by_clock)
+        return max(self.round, self.time.round_by_clock(self._step))
 
     def set_clock(self, clock_us: int | None) -> None:
-        """Take the run's time, or None where its clock stands still. This ends an absence."""
-        if clock_us is None or not self.start.slot_s:
-            self.round_reached()
-            self._origin, self._slot_ends = None, 0.0
-        else:
-            self._take_time(clock_us)
-        if self._radio:
-            self._radio.wake()
+        self.time.set(clock_us, self._step)
         self.keep_time()
 
     def keep_time(self) -> None:
-        """Be awake or asleep as the step and this node's own clock have it."""
-        awake, self.alarm = bool(self._open), 0.0
-        if self._origin is not None and (slot_s := self.start.slot_s):
-            now = monotonic()
-            for first, last in _unticked_rounds(self._step):
-                begins, ends = self._origin + (first - 1) * slot_s, self._origin + last * slot_s
-                if now < ends:
-                    awake |= now >= begins
-                    self.alarm = begins if now < begins else 0.0 if last == inf else ends
-                    break
-            if now < self._slot_ends and not awake:
-                awake, self.alarm = True, self._slot_ends
-        if awake:
-            self._stopwatch.wake()
-        else:
-            self._stopwatch.sleep()
+        self.time.keep(self._step, self._open is not None)
 
     def replay(self, on_progress: Callable[[int], None]) -> int:
         """Feed the journal to the algorithm, sending nothing. Returns the wakes replayed."""
-        runner, wakes, times = self._runner, 0, self._stopwatch.read()
+        runner, wakes, times = self._runner, 0, self.time.stopwatch.read()
         notice_due = monotonic() + limits.REPLAY_NOTICE_S
         for entry in self._journal.replay(self.start):
             first, _, _, _, foreseen = entry.step
@@ -213,21 +163,8 @@ class Participant:
             if monotonic() >= notice_due:
                 notice_due = monotonic() + limits.REPLAY_NOTICE_S
                 on_progress(wakes)
-        self._stopwatch.restart(times)
+        self.time.stopwatch.restart(times)
         return wakes
-
-    def stop_devices(self) -> None:
-        """Leave the radio on and the meter unread. Any thread may call this."""
-        if self._radio:
-            self._radio.close()
-        if self.sampler:
-            self.sampler.stop()
-
-    def _take_time(self, clock_us: int) -> float:
-        self._origin = monotonic() - clock_us / 1e6
-        if self.sampler:
-            self.sampler.align(clock_us / 1e6)
-        return self._origin
 
     def _repeat(self, tick: Tick) -> bytes:
         """Someone lost a frame of this round, so send them all again."""
@@ -270,10 +207,10 @@ class Participant:
         arrived.clear()
         self._open, self._closed_round = None, round
         if round:
-            self._journal.append(self._step, round, inbox, self._stopwatch)
+            self._journal.append(self._step, round, inbox, self.time.stopwatch)
             self._resume(round, inbox)
         else:
-            self._stopwatch.restart()  # the handshakes are not the algorithm's cost
+            self.time.stopwatch.restart()  # the handshakes are not the algorithm's cost
         return self._answer()
 
     def _resume(self, round: int, inbox: Inbox) -> None:
@@ -292,14 +229,6 @@ def step_of(runner: Runner) -> Step:
         return 0, 0, [], runner.phase, []
     foreseen = runner.foresee(limits.FORESEEN_WAKES)
     return runner.first, runner.until, [*runner.outbox], runner.phase, foreseen
-
-
-def _unticked_rounds(step: Step) -> list[tuple[int, float]]:
-    """From which round to which the node is awake by its own clock. A tick ends a listen."""
-    first, until, _, _, foreseen = step
-    if foreseen:
-        return [(round, round) for round in (first, *foreseen)]
-    return [(first, inf)] if first < until else []
 
 
 def fault_frame(run: int, fault: NodeFault) -> bytes:

@@ -16,6 +16,7 @@ from node.daemon.doorman import COORDINATOR, Doorman
 from node.daemon.journal import Head, Journal
 from node.daemon.links import Links
 from node.daemon.participant import JournalUnusable, Participant, fault_frame
+from node.daemon.timekeeper import Timekeeper
 from node.errors import NodeFault, UsageError
 from node.fingerprint import fingerprint, own_fingerprint
 from node.model.runner import Runner
@@ -96,7 +97,7 @@ class Daemon:
         self._log.write(f"Sleepwalk {__version__} on {self._settings.listen}, waiting for a run")
         door, recv = self._door, self._door.recv
         while self._serving:
-            if (self._alarm or (self._part and self._part.alarm)) and not self._await_frame():
+            if (self._alarm or (self._part and self._part.time.alarm)) and not self._await_frame():
                 continue
             route = recv()
             frame = recv(0, False)
@@ -124,7 +125,8 @@ class Daemon:
     def _await_frame(self) -> bool:
         """Wait for a frame, but not past the participant's alarm or this one's."""
         part = self._part
-        left_s = min(filter(None, (self._alarm, part.alarm if part else 0.0))) - time.monotonic()
+        alarms = self._alarm, part.time.alarm if part else 0.0
+        left_s = min(filter(None, alarms)) - time.monotonic()
         if left_s >= 0.001:
             return bool(self._door.poll(int(min(left_s, 3600) * 1000)))
         time.sleep(max(0.0, left_s))  # poll counts in whole milliseconds
@@ -189,7 +191,7 @@ class Daemon:
                 ready = frames.Ready(v=VERSION, run=run, code=self._code)
                 self._tell(route, encode(ready))
             elif isinstance(request, frames.Rest):
-                part.on_rest(request.until_us)
+                part.time.on_rest(request.until_us)
             elif isinstance(request, frames.Recall):
                 self._tell(route, part.on_recall(request.place))
             else:
@@ -228,7 +230,8 @@ class Daemon:
         if journalled and journalled.code != self._code:
             raise JournalUnusable("its code has changed since the run began")
         links = Links(self._context, self._config)
-        part = Participant(start, runner, links, self._journal, self._radio)
+        timekeeper = Timekeeper(start.slot_s, self._radio)
+        part = Participant(start, runner, links, self._journal, timekeeper)
         if journalled:
             self._rejoin(route, part, began)
         else:
@@ -238,7 +241,7 @@ class Daemon:
         if self._radio:
             self._radio.begin_run()
         if start.slot_s and self._settings.sampler_for:
-            part.sampler = self._settings.sampler_for(start.slot_s)
+            part.time.sampler = self._settings.sampler_for(start.slot_s)
         self._part, self._alarm = part, 0.0
         return part
 
@@ -289,7 +292,7 @@ class Daemon:
 
     def _stop_devices(self) -> None:
         if part := self._part:
-            part.stop_devices()
+            part.time.stop_devices()
 
     def _exit(self, reason: str) -> None:
         if self._serving:

@@ -54,9 +54,8 @@ def test_only_a_wake_that_hears_and_the_last_foreseen_one_are_ticked(monkeypatch
     outcome = run_processes(PATROL, PATIENT)
     assert_as_simulated(outcome, PATROL)
     assert (outcome.ledger.awake(), outcome.results[0].output) == ([12, 3], [70, 90])
-    assert (
-        ticks == reports == {(0, 0), (1, 0), (1, 31), (0, 70), (1, 70), (0, 90), (1, 90), (0, 120)}
-    )
+    both = {(node, round) for node in (0, 1) for round in (0, 70, 90)}
+    assert ticks == reports == both | {(1, 31), (0, 120)}
 
 
 def test_on_a_paced_run_a_node_is_awake_for_them_by_its_own_clock():
