@@ -29,8 +29,10 @@ from node.registry import ENTRY_POINT_GROUP
 
 FOR_DAEMONS = frozenset({"networkx", "pydantic", "pyzmq"})
 """Those of Sleepwalk's own dependencies that a lab host gets. Checkers are written for networkx."""
-FOR_CONTAINERS = FOR_DAEMONS | {"packaging", "pyyaml", "rich", "typer"}
-"""The coordinator's container also stores and prints. The rest only the user's machine needs."""
+FOR_CONTAINERS = FOR_DAEMONS | {
+    "cloudpickle", "numpy", "openpyxl", "packaging", "plotly", "pyyaml", "rich", "typer",
+}  # fmt: skip
+"""All but pip, which the image has, so that every command works in the coordinator's container."""
 
 _DISTRIBUTION_OF = {"yaml": "pyyaml"}
 _DOWNLOAD_TIMEOUT_S = 900
@@ -64,7 +66,7 @@ def gather_wheels(
         if member.endswith(".py")
     )
     with tempfile.TemporaryDirectory(prefix="sleepwalk-wheels-") as scratch:
-        chooser = _Chooser(target, roots, {*needs, *imported_by(sources)}, stock, Path(scratch))
+        chooser = _Chooser(target, roots, {*needs, *_imported_by(sources)}, stock, Path(scratch))
         for choice in chooser.closure():
             if choice.wheel:
                 shutil.copy(choice.wheel, folder)
@@ -88,7 +90,7 @@ def imported_modules(source: Path) -> set[str]:
     return {module.partition(".")[0] for module in modules}
 
 
-def imported_by(sources: Iterable[Path]) -> set[str]:
+def _imported_by(sources: Iterable[Path]) -> set[str]:
     """An algorithm may use numpy without declaring it, since Sleepwalk installs it."""
     return {_DISTRIBUTION_OF.get(name, name) for file in sources for name in imported_modules(file)}
 

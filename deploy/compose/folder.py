@@ -148,14 +148,14 @@ def _write(
         copy_algorithm(file, folder / "algorithm")
         job = replace(job, algorithm=f"{INSIDE}/algorithm/{file.name}:{attribute}")
         node_flags += ["--allow-algorithm", job.algorithm]
-    sources = sorted(folder.glob("algorithm/**/*.py"))
-    tag = write_build_folder(folder / "image", base, job.algorithm, sources)
+    tag = write_build_folder(folder / "image", base, job.algorithm)
 
     write_launch_folder(folder, job.topology, [f"{s}:{PORT}" for s in service_names(names)])
     write_job(folder / JOB, job)
     (folder / coordinator.results).mkdir()
     for name, text in coordinator.files.items():
         (folder / name).write_text(text, encoding="utf-8")
+    sources = sorted(folder.glob("algorithm/**/*.py"))
     containers = Containers(
         image=tag,
         owner="0:0" if engine.rootless else _hand_over(folder),

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 from deploy.base_image import LOCAL_BASE, has_image
@@ -13,7 +13,6 @@ from deploy.wheels import (
     algorithm_packages,
     fingerprint,
     gather_wheels,
-    imported_by,
 )
 from node.errors import RunFailed, UsageError
 from node.version import __version__
@@ -39,8 +38,10 @@ ENTRYPOINT []
 COPY dependencies /wheels/dependencies
 RUN python3 -m venv /opt/sleepwalk && cd /wheels/dependencies \\
  && install="/opt/sleepwalk/bin/pip install --quiet --no-cache-dir --disable-pip-version-check" \\
+ && install="$install --no-compile" \\
  && {{ $install --no-index --find-links . --no-deps --requirement requirements.txt \\
-   || $install --find-links . --requirement requirements.txt; }}
+   || $install --find-links . --requirement requirements.txt; }} \\
+ && {{ python3 -m compileall -qq -x '/(plotly|tests)/' /opt/sleepwalk/lib || :; }}
 
 COPY sleepwalk-*.whl /wheels/
 RUN /opt/sleepwalk/bin/pip install --quiet --no-cache-dir --no-index --no-deps /wheels/*.whl \\
@@ -58,13 +59,12 @@ def checked_base(name: str | None) -> str:
     return name
 
 
-def write_build_folder(folder: Path, base: str, algorithm: str, sources: Iterable[Path]) -> str:
+def write_build_folder(folder: Path, base: str, algorithm: str) -> str:
     """Write all that `docker build` needs, and return a tag that stands for this content."""
     target = _target_of(base)
     dependencies = folder / "dependencies"
     pins = []
-    needs = FOR_CONTAINERS | imported_by(sources)
-    for wheel in gather_wheels(dependencies, target, needs, algorithm_packages(algorithm)):
+    for wheel in gather_wheels(dependencies, target, FOR_CONTAINERS, algorithm_packages(algorithm)):
         name, version = wheel.name.split("-")[:2]
         if name == "sleepwalk":  # in a layer of its own, since it changes most often
             wheel.rename(folder / wheel.name)

@@ -92,15 +92,16 @@ def test_a_host_gets_what_a_daemon_and_an_algorithm_need_and_no_more(wheels, tmp
 
 
 @pytest.mark.slow
-def test_a_container_can_run_store_and_answer_without_the_large_packages(here, tmp_path):
+def test_a_container_can_run_store_answer_and_report(here, tmp_path):
     wheels = gather_wheels(tmp_path / "wheels", here, FOR_CONTAINERS, stock=tmp_path)
-    assert not any(wheel.name.startswith(("numpy", "openpyxl", "pip", "plot")) for wheel in wheels)
     python = alone(wheels, tmp_path / "site")
     python("-c", "import sleepwalk.cli.setup.compose_coordinator, coordinator.main")
     done = python("-m", "sleepwalk", "run", "line:3", "-a", "bellman-ford", "--on", "sim")
     assert "verified against" in done.stdout
     for command in (["distances"], ["path", "2"], ["energy"], ["runs"]):
         assert python("-m", "sleepwalk", *command).stdout
+    python("-m", "sleepwalk", "report", "--out", tmp_path / "report.html")
+    assert "plotly" in (tmp_path / "report.html").read_text()
 
 
 def test_packing_again_gives_the_same_bytes(wheels, here, tmp_path):
