@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from coordinator.clock.inquiry import inquire
+from coordinator.clock.inquiry import Standing, inquire
 from coordinator.clock.roster import Roster, read_roster
 from deploy.lab.hosts import Lab, command_for, place
 from deploy.lab.record import (
@@ -208,21 +208,23 @@ class _Rollout:
             if len(unfit) < fewest:
                 fewest, deadline = len(unfit), time.monotonic() + _DAEMON_START_S
             if time.monotonic() > deadline:
-                problems = {vertex: standing.problem for vertex, standing in unfit.items()}
-                raise RunFailed(self._silence(roster, problems))
+                raise RunFailed(self._explain(roster, unfit))
 
-    def _silence(self, roster: Roster, problems: Mapping[int, str | None]) -> str:
+    def _explain(self, roster: Roster, unfit: Mapping[int, Standing]) -> str:
         record = self._record
-        first = {host: own[0] for host, own in record.by_host(problems).items()}
+        first = {host: own[0] for host, own in record.by_host(unfit).items()}
         logs, _ = on_each(
             first, lambda host: read_logs(self._ssh, host, record.folder_of(host), [first[host]], 3)
         )
-        lines = [f"all hosts were deployed, but {len(problems)} of the daemons cannot be used"]
+        lines = [f"all hosts were deployed, but {len(unfit)} of the daemons cannot be used"]
         for host, vertex in first.items():
             where = f"vertex {record.names[vertex]} on {host}, at {roster.nodes[vertex].address}"
-            lines.append(f"{where}: {problems[vertex] or 'no answer'}")
+            lines.append(f"{where}: {unfit[vertex].problem or 'no answer'}")
             lines += [f"  {line}" for line in logs.get(host, {}).get(vertex) or ["no log"]]
-        lines.append("Open those ports in the firewall, or set `address` or `first_port`.")
+        if any(standing.state == "unreachable" for standing in unfit.values()):
+            lines.append("Open those ports in the firewall, or set `address` or `first_port`.")
+        else:
+            lines.append("Deploy again. If other daemons hold those ports, set `first_port`.")
         return "\n".join(lines)
 
 
