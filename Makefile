@@ -20,7 +20,7 @@ test-slow: bytecode
 
 # They mostly wait for paced runs and deadlines. The tests of one file share their machines.
 test-docker: bytecode
-	$(BIN)/pytest -n 3 --dist loadfile -m docker
+	$(BIN)/pytest -n 4 --dist loadfile -m docker
 
 test-wheel: $(VENV)/.dev
 	PYTHON=$(BIN)/python bash .ci/check-wheel
@@ -45,7 +45,7 @@ benchmarks: $(VENV)/.dev .peers/.ready
 	$(BIN)/python -m benchmarks $(ONLY)
 
 plots: $(VENV)/.dev
-	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.costs.scaling
 
 # Moves every pin to the newest version that pyproject.toml allows.
 constraints:
@@ -69,7 +69,7 @@ $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e ".[dev]"
 	@touch $@ $(VENV)/.core
 
-.peers/.ready: benchmarks/peers.txt
+.peers/.ready: benchmarks/speed/peers.txt
 	$(PYTHON) -m venv .peers
 	.peers/bin/python -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
