@@ -9,7 +9,7 @@ import threading
 import time
 from pathlib import Path
 
-from benchmarks.faults import trace_of
+from benchmarks.sockets.faults import trace_of
 from coordinator import files
 from coordinator.clock.engine import run_on_daemons
 from coordinator.clock.roster import read_roster

@@ -3,7 +3,7 @@
 import math
 from statistics import median
 
-from benchmarks.costs import measure
+from benchmarks.runs import Run, run
 from topologies.generators import grid
 from topologies.topology import Link, Topology
 
@@ -29,14 +29,18 @@ def heavy_grid(nodes: int, seed: int) -> Topology:
     return grid(rows, nodes // rows, weights=(1, nodes**2), seed=seed)
 
 
+def _congestion(result: Run) -> int:
+    return result.outcome.messages(result.job.topology).max_per_link
+
+
 def growth_table(title: str, graphs: dict[int, list[Topology]]) -> None:
     print(f"\n{title}")
     print("nodes  congestion  /log²n    rounds  /(n log²n)  bellman-ford's congestion")
     scaled = []
     for nodes, topologies in graphs.items():
-        runs = [measure(topology, "sssp-congest") for topology in topologies]
-        baseline = median(measure(topology, "bellman-ford").congestion for topology in topologies)
-        congestion, rounds = median(r.congestion for r in runs), median(r.rounds for r in runs)
+        runs = [run(topology, 0, "sssp-congest") for topology in topologies]
+        baseline = median(_congestion(run(topology, 0, "bellman-ford")) for topology in topologies)
+        congestion, rounds = median(map(_congestion, runs)), median(r.rounds for r in runs)
         log_squared = math.log2(nodes) ** 2
         scaled.append((congestion / log_squared, rounds / nodes / log_squared))
         print(
@@ -52,8 +56,8 @@ def all_pairs_table() -> None:
     print("nodes  together  one after another  ratio")
     for nodes in (16, 32, 64):
         topology = heavy_grid(nodes, seed=0)
-        together = measure(topology, "apsp").rounds
-        in_turn = sum(measure(topology, "sssp-congest", source).rounds for source in range(nodes))
+        together = run(topology, 0, "apsp").rounds
+        in_turn = sum(run(topology, source, "sssp-congest").rounds for source in range(nodes))
         print(f"{nodes:>5} {together:>9} {in_turn:>18} {together / in_turn:>6.3f}")
 
 

@@ -7,7 +7,7 @@ import sys
 from itertools import pairwise
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 OUT, DOCS = ROOT / "build" / "scaling", ROOT / "docs"
 MARK = "<!-- `make plots` writes the rest. -->"
 

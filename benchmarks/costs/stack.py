@@ -4,9 +4,9 @@ import argparse
 import time
 from collections.abc import Callable, Iterator
 
+from benchmarks.costs.shapes import SHAPES, wide_weights
 from benchmarks.published import FEEDER, INTEL_LAB, published
 from benchmarks.runs import Run, print_table, run, shuffled
-from benchmarks.shapes import SHAPES, wide_weights
 from topologies.load import load_topology
 from topologies.topology import Topology
 

@@ -4,9 +4,9 @@ import argparse
 import random
 from collections.abc import Iterator
 
+from benchmarks.costs.stack import most
+from benchmarks.costs.sweep_search import families
 from benchmarks.runs import Run, network, print_table, run, shuffled
-from benchmarks.stack import most
-from benchmarks.sweep_search import families
 from node.algorithms.paper.covers.election import priority
 from topologies.generators import grid, line
 from topologies.topology import Topology

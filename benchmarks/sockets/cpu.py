@@ -13,26 +13,27 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.runs import print_table
-from benchmarks.socket_workloads import workload
+from benchmarks.sockets.workloads import workload
 from coordinator.clock.slots import slot_warning
 from coordinator.options import RunOptions
 from deploy.local.network import run_processes
 from topologies import generators
 
-_ROOT = Path(__file__).resolve().parents[1]
+_ROOT = Path(__file__).resolve().parents[2]
 _RELEASED = "c6369c0"
 _SLOT_S = 0.01
 _CASES = (("flood", 4, 60), ("bellman-ford", 4, 60), ("murmur", 6, 9), ("chatter", 6, 9))
 # It uses only what both releases have, and measures once for each line of its input.
 _COORDINATOR = """
 import json, pathlib, sys, time
-from benchmarks.socket_workloads import workload
 from coordinator.job import Job
 from coordinator.options import RunOptions
 from topologies.generators import grid
 try:
+    from benchmarks.sockets.workloads import workload
     from deploy.local.network import LocalNetwork
 except ImportError:
+    from benchmarks.socket_workloads import workload
     from deploy.local import LocalNetwork
 
 name, topology = sys.argv[1], grid(*map(int, sys.argv[2:]))
@@ -100,12 +101,12 @@ def main() -> None:
             sys.exit(f"This needs a clone of the repository that has the commit {_RELEASED}.")
         subprocess.run(["tar", "-x", "-C", released], input=archive.stdout, check=True)
         print_table(
-            ("Workload", "µs a wake", "In 0.1.0", "Ratio (target 0.6)", "µs in the daemons"),
+            ("Workload", "µs a wake", "In 0.1.0", "Ratio", "µs in the daemons"),
             (compare(Path(released), case, turns) for case in _CASES),
         )
     print_table(
         ("Nodes awake together on this machine", "10 ms slots overrun", "Warned"),
-        (paced(*sides) for sides in ((3, 4), (4, 6), (6, 6), (6, 9), (8, 10))),
+        (paced(*sides) for sides in ((3, 4), (4, 5), (4, 6), (5, 6), (6, 6), (6, 9))),
     )
 
 

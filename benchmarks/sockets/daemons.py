@@ -7,7 +7,7 @@ from pathlib import Path
 from socket import create_server
 
 from benchmarks.runs import default_job
-from benchmarks.socket_workloads import workload
+from benchmarks.sockets.workloads import workload
 from coordinator import files
 from coordinator.job import Job
 from coordinator.options import RunOptions
@@ -84,7 +84,7 @@ def main() -> None:
     for who, before, after in zip(("daemon", "coordinator"), short, long, strict=True):
         print(
             f"{who}: {before:.1f} MB at {_WAKES:,} wakes a node, {after:.1f} MB at ten times that: "
-            f"{after / before:.2f}× (target flat)"
+            f"{after / before:.2f}×"
         )
 
 

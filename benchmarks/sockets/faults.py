@@ -152,7 +152,7 @@ def main() -> None:
                 print(f"seed {seed}, {job.algorithm}: not the simulator's results, ledger or trace")
     print(
         f"{kills.total()} kills ({', '.join(f'{n} {who}' for who, n in kills.items())}) in "
-        f"{runs} runs: {kept} kept the fault-free digest, results, ledger and trace (target all); "
+        f"{runs} runs: {kept} kept the fault-free digest, results, ledger and trace; "
         f"{resumed} resumes in mid-run; {len(recovery_s)} replays, "
         f"median {median(recovery_s or [0]):.2f} s"
     )

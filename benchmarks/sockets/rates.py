@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
 
-from benchmarks.bare_barrier import BareBarrier, rounds_of, script_of
 from benchmarks.published import published
 from benchmarks.runs import default_job, print_table
-from benchmarks.socket_workloads import workload
+from benchmarks.sockets.bare_barrier import BareBarrier, rounds_of, script_of
+from benchmarks.sockets.workloads import workload
 from coordinator.job import Job
 from coordinator.options import RunOptions
 from coordinator.simulator import simulate
@@ -22,22 +22,21 @@ _WAKES_PER_TURN = 8000
 _OPTIONS = RunOptions(deadline_s=60, register_s=60)
 
 
-def cases() -> Iterator[tuple[str, Job, float]]:
-    """A name, the job, and the ratio to aim at."""
+def cases() -> Iterator[tuple[str, Job]]:
     deep = {"grid:4x60": (generators.grid(4, 60), 0)}
     for found in published("london-tube.csv"):
         deep["the Underground"] = found
     for place, (topology, source) in deep.items():
         for algorithm in ("flood", "bellman-ford"):
-            yield f"{algorithm} on {place}", default_job(topology, algorithm, source), 1.5
+            yield f"{algorithm} on {place}", default_job(topology, algorithm, source)
     # Here above all the engine pays for the algorithm, which the bare barrier does not run.
     weighted = generators.grid(4, 60, weights=(1, 100))
-    yield "sssp on grid:4x60,weights=1..100", default_job(weighted, "sssp"), 1
+    yield "sssp on grid:4x60,weights=1..100", default_job(weighted, "sssp")
     for rows, columns in ((6, 9), (10, 25)):
         grid = generators.grid(rows, columns, weights=(1, 20))
         for name in ("chatter", "murmur"):
             job = workload(name, grid, _WAKES_PER_TURN // len(grid.names))
-            yield f"{name} on grid:{rows}x{columns}", job, 0.6
+            yield f"{name} on grid:{rows}x{columns}", job
 
 
 def compare(job: Job, turns: int, unjournalled: bool) -> list[str]:
@@ -74,10 +73,10 @@ def main() -> None:
     parser.add_argument("--turns", type=int, default=5)
     given = parser.parse_args()
     print_table(
-        ("Workload", "Reports a wake", "Wakes/s", "Bare", "Ratio", "The journal costs", "Target"),
+        ("Workload", "Reports a wake", "Wakes/s", "Bare", "Ratio", "The journal costs"),
         (
-            (name, *compare(job, given.turns, name.endswith("grid:6x9")), target)
-            for name, job, target in cases()
+            (name, *compare(job, given.turns, name.endswith("grid:6x9")))
+            for name, job in cases()
             if not given.only or any(word in name for word in given.only)
         ),
     )

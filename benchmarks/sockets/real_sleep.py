@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from benchmarks.socket_workloads import workload
+from benchmarks.sockets.workloads import workload
 from coordinator.options import RunOptions
 from coordinator.outcome import Outcome, Progress
 from deploy.local.network import LocalNetwork, run_processes
@@ -39,7 +39,7 @@ def main() -> None:
     _print_awake_time("listeners", run_processes(listening, options))
     (began, before), (ended, after) = samples[1], samples[-1]
     share = max(b - a for a, b in zip(before, after, strict=True)) / (ended - began)
-    print(f"CPU of a daemon over {ended - began:.1f} s of sleep: {share:.4%} (target under 0.1%)")
+    print(f"CPU of a daemon over {ended - began:.1f} s of sleep: {share:.4%}")
 
 
 def _print_awake_time(what: str, outcome: Outcome) -> None:
@@ -51,8 +51,8 @@ def _print_awake_time(what: str, outcome: Outcome) -> None:
     planned_s = outcome.ledger.rounds * _SLOT_S
     print(
         f"{what}: measured awake time / (awake rounds × slot): "
-        f"{min(ratios):.3f} to {max(ratios):.3f} "
-        f"(target 1); run {outcome.rounds_s:.3f} s of {planned_s:.3f} s planned, "
+        f"{min(ratios):.3f} to {max(ratios):.3f}; "
+        f"run {outcome.rounds_s:.3f} s of {planned_s:.3f} s planned, "
         f"{outcome.overrun_slots} slots overrun"
     )
 

@@ -78,7 +78,7 @@ def main() -> None:
     turns = [[*map(seconds, works)] for _ in range(parser.parse_args().turns)]
     for which, clock in enumerate(("wall clock", "CPU")):
         ours, *others = ([turn[work][which] for turn in turns] for work in range(len(works)))
-        print(f"{clock}: the run takes {median(ours):.2f} s (target at most 2× the idle start)")
+        print(f"{clock}: the run takes {median(ours):.2f} s")
         for how, theirs in zip(("one by one", "forked"), others, strict=True):
             ratio = median(a / b for a, b in zip(ours, theirs, strict=True))
             print(f"  idle daemons, {how}: {median(theirs):.2f} s, so {ratio:.2f}×")

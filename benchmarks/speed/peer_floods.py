@@ -1,4 +1,4 @@
-"""One grid flood in wsnsimpy or PyDistSim. `benchmarks.simulator` runs this in their environment.
+"""One grid flood in wsnsimpy or PyDistSim. `simulator.py` runs this in their environment.
 
 Every node passes the wave on once, to all its neighbours. Building the network is not timed.
 Prints the messages delivered and the least CPU seconds of several runs.

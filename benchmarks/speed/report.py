@@ -10,8 +10,6 @@ import sleepwalk
 from benchmarks.published import FOLDER, INTEL_LAB, published
 from sleepwalk.report import write_report
 
-_TARGET_MB = 10
-
 
 async def random_wakes(node: sleepwalk.Node) -> None:
     """The worst case for the raster: no pattern to compress."""
@@ -33,7 +31,7 @@ def _measure(topology: str | Path, algorithm: Any, **options: Any) -> None:
     print(
         f"{record.request.algorithm} on {Path(topology).name}: {record.rounds:,} rounds, "
         f"{sum(record.awake):,} awake\n"
-        f"  {megabytes:.1f} MB, {megabytes / _TARGET_MB:.2f} of the target of {_TARGET_MB} MB; "
+        f"  {megabytes:.1f} MB; "
         f"{kept}; {report_s:.1f} s of CPU, {report_s / run_s:.2f} of the run's",
         flush=True,
     )

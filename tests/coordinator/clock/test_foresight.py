@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.bare_barrier import rounds_of
-from benchmarks.faults import trace_of
+from benchmarks.sockets.bare_barrier import rounds_of
+from benchmarks.sockets.faults import trace_of
 from coordinator.clock.schedule import Schedule
 from coordinator.outcome import Outcome
 from coordinator.simulator import simulate

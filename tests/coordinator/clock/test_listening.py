@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 
-from benchmarks.bare_barrier import script_of
+from benchmarks.sockets.bare_barrier import script_of
 from coordinator.clock.slots import COORDINATOR_WAKE_S, busiest_round, slot_warning
 from coordinator.simulator import simulate
 from deploy.local.network import run_processes

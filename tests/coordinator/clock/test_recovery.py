@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.faults import run_with_kills
+from benchmarks.sockets.faults import run_with_kills
 from deploy.launch_folder import node_file
 from deploy.local.network import LocalNetwork, run_processes
 from node.errors import NodeLost

@@ -3,10 +3,10 @@
 import pytest
 
 import sleepwalk
+from benchmarks.costs.shapes import SHAPES, wide_weights
+from benchmarks.costs.sweep_search import fan
 from benchmarks.published import FEEDER, INTEL_LAB, published
 from benchmarks.runs import run, shuffled
-from benchmarks.shapes import SHAPES, wide_weights
-from benchmarks.sweep_search import fan
 from coordinator.job import Job
 from coordinator.simulator import simulate
 from deploy.local.network import run_processes

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.line_cover import wave_on_given_cover
+from benchmarks.costs.line_cover import wave_on_given_cover
 from node.algorithms.blocks.metric import Arrival
 from node.algorithms.paper.waves.sleeping import wave
 from node.algorithms.paper.waves.staggered import Staggered, offer_interval, round_up

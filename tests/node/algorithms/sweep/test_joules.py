@@ -2,9 +2,9 @@
 
 import pytest
 
+from benchmarks.costs.sweep import ROME, UNDERGROUND, dearest
 from benchmarks.published import FILES, published
 from benchmarks.runs import drifted, run
-from benchmarks.sweep import ROME, UNDERGROUND, dearest
 from tests.support import needs_shared, topology_of
 from topologies.generators import grid
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.costs.sweep_search import fan
 from benchmarks.runs import run, shuffled
-from benchmarks.sweep_search import fan
 from tests.node.algorithms.sweep.support import note, saved, solved
 from tests.support import SHARED, needs_shared, topologies, topology_of
 from topologies.generators import field, grid, ring

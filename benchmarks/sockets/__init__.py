@@ -1,0 +1,1 @@
+"""The socket engine with real processes: speed, memory, real sleep and faults."""
