@@ -28,9 +28,9 @@ def looks_like_lists(sheet: Sheet) -> bool:
         # A table of nodes may also have a column that only counts their neighbours.
         rows = _split_cells(sheet.rows[header:])
         return any(len(row.cells) != 2 or not looks_numeric(row.cells[1]) for row in rows)
-    sample = sheet.rows[: 10 * MOST_TITLE_ROWS][MOST_TITLE_ROWS:]
-    if len({row.cells[0] for row in sample}) < len(sample) and all(r.cells[0] for r in sample):
-        return False
+    starts = [row.cells[0] for row in sheet.rows[MOST_TITLE_ROWS:] if row.cells[0]]
+    if len(set(starts)) < len(starts):
+        return False  # as with most edge lists, which are spared the dearer questions below
     first, *rest = sheet.rows
     if len(first.cells) == 1 and is_count(first.cells[0]) and len({len(r.cells) for r in rest}) < 2:
         return False  # a count line above links
