@@ -35,7 +35,7 @@ def hops() -> Iterator[Case]:
 
 def shapes() -> Iterator[Case]:
     for name in ("ring", "ladder", "corridor"):
-        for length in (128, 512):
+        for length in (128, 512, 2048):
             yield f"{name} of length {length:,}", "sssp", SHAPES[name](length), 0
 
 
