@@ -7,9 +7,10 @@ from coordinator.ledger import Ledger
 from node.protocol import limits
 
 COORDINATOR_WAKE_S = 60e-6
-"""The coordinator's CPU time for a tick and its report, as docs/performance.md derives it."""
-MACHINE_WAKE_S = 490e-6
-"""The same with the daemon's share, where it sends to and hears four neighbours."""
+"""The coordinator's CPU time for a tick and its report, rounded up from docs/performance.md."""
+MACHINE_WAKE_S = 800e-6
+"""The same with the daemon's share, where it wakes from sleep, and sends to and hears four
+neighbours."""
 
 
 class Pace:
