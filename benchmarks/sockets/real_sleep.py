@@ -3,6 +3,7 @@
 import time
 from pathlib import Path
 
+from benchmarks.runs import default_job
 from benchmarks.sockets.workloads import workload
 from coordinator.options import RunOptions
 from coordinator.outcome import Outcome, Progress
@@ -37,6 +38,8 @@ def main() -> None:
     _print_awake_time("single wakes", napping)
     listening = workload("vigil", topology, wakes=25, period=40)
     _print_awake_time("listeners", run_processes(listening, options))
+    foreseeing = default_job(generators.line(9, weights=(1, 20)), "sssp")
+    _print_awake_time("sssp, with foreseen wakes", run_processes(foreseeing, options))
     (began, before), (ended, after) = samples[1], samples[-1]
     share = max(b - a for a, b in zip(before, after, strict=True)) / (ended - began)
     print(f"CPU of a daemon over {ended - began:.1f} s of sleep: {share:.4%}")
