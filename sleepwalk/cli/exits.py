@@ -43,7 +43,7 @@ def guarded(command: Callable[[], object]) -> None:
     except OSError as error:
         _drop_output()
         _leave(f"Failed: {error}", FAILED)
-    except ModuleNotFoundError as error:  # containers and lab hosts get only what a run needs
+    except ModuleNotFoundError as error:  # lab hosts get only what a daemon needs
         _leave(f"Error: this needs the Python package {error.name}, which is not here", BAD_USAGE)
     except MemoryError:
         _leave("Failed: this machine ran out of memory", FAILED)

@@ -1,6 +1,5 @@
 """The coordinator's container of a `sleepwalk compose` folder: runs, verifies, stores, prints."""
 
-import logging
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -50,7 +49,6 @@ def _as_json(value: Any) -> Any:
 
 
 def _run() -> None:
-    logging.basicConfig(format="%(message)s", level=logging.INFO)
     folder = Path(INSIDE)
     settings = read_document(folder / _SETTINGS, _Settings, "a Compose folder's settings")
     job, roster = read_job(folder / JOB), read_roster(folder / ROSTER)

@@ -22,7 +22,7 @@ from deploy.compose.image import DEFAULT_BASE
 from deploy.compose.services import Coordinator, service_names
 from deploy.programs import TIMED_OUT, call
 from node.errors import RunFailed, UsageError
-from tests.deploy.tools import sleepwalk
+from tests.deploy.tools import run, sleepwalk
 from tests.support import job_of, line
 
 OUT = Path("out")
@@ -189,6 +189,19 @@ def test_what_cannot_run_is_refused_before_launch(monkeypatch, tmp_path):
     Path("docker").chmod(0o755)
     with pytest.raises(RunFailed, match="no Docker engine answers: no daemon"):
         start()
+
+
+def test_the_coordinators_container_says_each_notice_once():
+    script = """
+import logging
+from sleepwalk.cli.setup import compose_coordinator as it
+def notify_and_end(*_):
+    logging.getLogger("sleepwalk.coordinator").info("node 2 is back")
+    raise SystemExit
+it.read_document = notify_and_end
+it.guarded(it._run)
+"""
+    assert run(sys.executable, "-c", script).stderr == "node 2 is back\n"
 
 
 def test_a_deadline_ends_a_program_with_its_children():
