@@ -35,6 +35,7 @@ LABEL sleepwalk.base={base}
 ENTRYPOINT []
 
 # The wheels were chosen for {target}. Only on another platform is an index asked.
+# No daemon imports plotly or a library's tests, so those are not compiled.
 COPY dependencies /wheels/dependencies
 RUN python3 -m venv /opt/sleepwalk && cd /wheels/dependencies \\
  && install="/opt/sleepwalk/bin/pip install --quiet --no-cache-dir --disable-pip-version-check" \\
