@@ -25,13 +25,13 @@ JOURNALS = "/journals"
 
 _BUILD_TIMEOUT_S = 1800
 
-# Every step costs a walk over the image, so all that can come before the wheels does.
+# Every step costs a walk over the image, so all that can come before the wheels does. The label
+# does not, so that a base under another name shares the layers.
 _DOCKERFILE = """\
 FROM {base}
 USER 0
 ENV PATH=/opt/sleepwalk/bin:$PATH PYTHONSAFEPATH=1 PYTHONUNBUFFERED=1 PYTHONDONTWRITEBYTECODE=1
 WORKDIR /sleepwalk
-LABEL sleepwalk.base={base}
 ENTRYPOINT []
 
 # The wheels were chosen for {target}. Only on another platform is an index asked.
@@ -49,6 +49,7 @@ RUN /opt/sleepwalk/bin/pip install --quiet --no-cache-dir --no-index --no-deps /
  && /opt/sleepwalk/bin/python -c "import node.daemon.server" \\
  && mkdir -m 1777 {journals}
 USER {user}:{user}
+LABEL sleepwalk.base={base}
 """
 
 

@@ -4,7 +4,8 @@ import shutil
 
 import pytest
 
-from tests.deploy.tools import debian_image, run
+from deploy.compose.image import build_image, write_build_folder
+from tests.deploy.tools import debian_image, one_worker_at_a_time, run
 
 _MACHINE_PACKAGES = [
     "openssh-server",
@@ -41,5 +42,10 @@ def machine_image(engine):
 
 
 @pytest.fixture(scope="session")
-def base_image(machine_image):
+def base_image(machine_image, tmp_path_factory):
+    """With Sleepwalk's image built on it, so that the workers share its slow layers."""
+    folder = tmp_path_factory.mktemp("image")
+    tag = write_build_folder(folder, machine_image, "sssp")
+    with one_worker_at_a_time("sleepwalk-test-layers"):
+        build_image(folder, tag, print)
     return machine_image

@@ -34,14 +34,20 @@ def docker(*arguments, **options):
 
 
 @contextmanager
-def debian_image(packages):
-    """The first worker builds it. Each has a tag of its own, so the last to finish removes it."""
+def one_worker_at_a_time(task):
     import fcntl
 
+    with open(Path(tempfile.gettempdir(), f"{task}.{os.getuid()}.lock"), "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def debian_image(packages):
+    """The first worker builds it. Each has a tag of its own, so the last to finish removes it."""
     repository = f"sleepwalk-test-{zlib.crc32(str(packages).encode()):08x}"
     tag = f"{repository}:{os.urandom(4).hex()}"
-    with open(Path(tempfile.gettempdir(), f"{repository}.{os.getuid()}.lock"), "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with one_worker_at_a_time(repository):
         if built := docker("images", "--quiet", repository).split():
             docker("tag", built[0], tag)
         else:
