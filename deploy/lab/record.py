@@ -1,10 +1,6 @@
 """What was deployed where. It is kept with the keys, in a folder beside the hosts file."""
 
-import fcntl
-import os
-import shutil
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection
 from pathlib import Path
 from typing import Literal
 
@@ -13,9 +9,7 @@ from pydantic import BaseModel, ValidationError
 from deploy.lab.devices import Devices
 from deploy.lab.hosts import Lab, command_for
 from deploy.lab.services import host_folder
-from node.errors import RunFailed, UsageError
-
-SCRATCH = "deploying"
+from node.errors import UsageError
 
 
 class Attempt(BaseModel):
@@ -98,72 +92,3 @@ def write_record(lab: Lab, record: Record) -> None:
     draft = folder / "lab.json.new"
     draft.write_text(record.model_dump_json(indent=1) + "\n", encoding="utf-8")
     draft.replace(folder / "lab.json")
-
-
-@contextmanager
-def changing(lab: Lab) -> Iterator[None]:
-    """Lets one deploy or remove work on a lab at a time."""
-    with _folder_handle(lab) as handle:
-        if not _lock(handle, fcntl.LOCK_EX):
-            if _lock(handle, fcntl.LOCK_SH):
-                raise RunFailed(
-                    f"{lab.path} is busy with a paced run, in which hosts switch their radios "
-                    "off: wait for its end, or stop it"
-                )
-            raise _being_changed(lab)
-        try:
-            yield
-        finally:
-            with suppress(OSError):
-                state_folder(lab).rmdir()  # only if nothing was recorded
-
-
-@contextmanager
-def keeping_radios_off(lab: Lab) -> Iterator[None]:
-    """Has a deploy or remove refused meanwhile. It would reach a host only by luck."""
-    with _folder_handle(lab) as handle:
-        if not _lock(handle, fcntl.LOCK_SH):
-            raise _being_changed(lab)
-        yield
-
-
-@contextmanager
-def scratch_folder(lab: Lab) -> Iterator[Path]:
-    """For one who is `changing` the lab. It will hold keys, so a kill must leave it with them."""
-    folder = state_folder(lab) / SCRATCH
-    shutil.rmtree(folder, ignore_errors=True)
-    try:
-        folder.mkdir()
-        (folder / ".gitignore").write_text("*\n")
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
-@contextmanager
-def _folder_handle(lab: Lab) -> Iterator[int]:
-    folder = state_folder(lab)
-    try:
-        folder.mkdir(mode=0o700, exist_ok=True)
-        handle = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
-    except OSError as error:
-        raise UsageError(
-            f"cannot keep the lab's keys in {folder}: {error.strerror}. "
-            "Put the hosts file in a folder that you can write to"
-        ) from None
-    try:
-        yield handle
-    finally:
-        os.close(handle)
-
-
-def _lock(handle: int, kind: int) -> bool:
-    try:
-        fcntl.flock(handle, kind | fcntl.LOCK_NB)
-    except OSError as error:  # some network file systems cannot lock a folder
-        return not isinstance(error, BlockingIOError)
-    return True
-
-
-def _being_changed(lab: Lab) -> UsageError:
-    return UsageError(f"another deploy or remove is at work on {lab.path}: wait for it")

@@ -13,14 +13,8 @@ from coordinator.job import Job
 from coordinator.options import RunOptions
 from coordinator.outcome import Observer, Outcome
 from deploy.lab.hosts import Lab, command_for, read_lab
-from deploy.lab.record import (
-    Record,
-    changing,
-    deploy_advice,
-    keeping_radios_off,
-    read_record,
-    state_folder,
-)
+from deploy.lab.locks import changing, keeping_radios_off
+from deploy.lab.record import Record, deploy_advice, read_record, state_folder
 from deploy.lab.remote import Findings, look_at, recent_logs
 from deploy.lab.rollout.switching import take_back
 from deploy.lab.ssh import Ssh, list_troubles, on_each

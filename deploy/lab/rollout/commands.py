@@ -12,16 +12,8 @@ from typing import NamedTuple
 from coordinator.clock.inquiry import Standing, inquire
 from coordinator.clock.roster import Roster, read_roster
 from deploy.lab.hosts import Lab, command_for, place
-from deploy.lab.record import (
-    SCRATCH,
-    Attempt,
-    Record,
-    changing,
-    find_record,
-    scratch_folder,
-    state_folder,
-    write_record,
-)
+from deploy.lab.locks import SCRATCH, changing, scratch_folder
+from deploy.lab.record import Attempt, Record, find_record, state_folder, write_record
 from deploy.lab.remote import read_logs
 from deploy.lab.rollout.checks import (
     Notify,
@@ -96,7 +88,6 @@ def remove_lab(lab: Lab, report: Notify, notify: Notify = lambda _: None) -> Non
                 f"{list_troubles(troubles)}\nAny other host is clear. Remove again when "
                 f"{', '.join(troubles)} can be reached, or delete {state_folder(lab)} to give up."
             )
-        shutil.rmtree(state_folder(lab) / SCRATCH, ignore_errors=True)
         if found:
             shutil.rmtree(state_folder(lab))
 

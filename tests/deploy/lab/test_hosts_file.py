@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from coordinator.options import RunOptions
 from deploy.lab import run_lab
 from deploy.lab.hosts import Host, Lab, find_hosts_file, place, read_lab
-from deploy.lab.record import changing, keeping_radios_off, scratch_folder, state_folder
+from deploy.lab.locks import changing, keeping_radios_off, scratch_folder
+from deploy.lab.record import state_folder
 from deploy.launch_folder import write_launch_folder
 from node.errors import RunFailed, UsageError
 from node.version import __version__
