@@ -94,6 +94,7 @@ def test_a_host_gets_what_a_daemon_and_an_algorithm_need_and_no_more(wheels, tmp
 @pytest.mark.slow
 def test_a_container_can_run_store_answer_and_report(here, tmp_path):
     wheels = gather_wheels(tmp_path / "wheels", here, FOR_CONTAINERS, stock=tmp_path)
+    assert not any(wheel.name.startswith("pip") for wheel in wheels)
     python = alone(wheels, tmp_path / "site")
     python("-c", "import sleepwalk.cli.setup.compose_coordinator, coordinator.main")
     done = python("-m", "sleepwalk", "run", "line:3", "-a", "bellman-ford", "--on", "sim")
