@@ -232,8 +232,9 @@ class _Run:
         asleep_from = max(monotonic(), pace.end_of(attendance.round))
         # One that has finished is needed at the end, which cannot come before this.
         horizon = max([schedule.round, *(step.first for step in schedule.steps.values())]) + 1
+        round = pace.round_at(asleep_from)
         for node, radio in attendance.radios.items():
-            first = schedule.next_wake(node, pace.round_at(asleep_from))
+            first = schedule.next_wake(node, round)
             needed = pace.end_of((horizon if first == inf else first) - 1)
             if needed - asleep_from > radio.gap_s and not (
                 radio.problem or node in attendance.away_since
